@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import secrets
 from collections.abc import Collection
 
 
@@ -36,3 +37,8 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
     return value
+
+
+def seed(value: object) -> int:
+    """Return the seed, or draw one that a spreadsheet can hold without rounding."""
+    return secrets.randbits(48) if value is None else integer("seed", value, 0)
