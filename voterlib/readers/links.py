@@ -1,0 +1,77 @@
+"""Links as a file lists them, and their merging into a simple undirected graph."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..graphs import Graph
+
+
+@dataclass
+class Links:
+    """Rows of node indices, which may repeat, go both ways, or join a node to itself."""
+
+    labels: list[str]
+    pairs: np.ndarray
+    attributes: dict[str, np.ndarray] = field(default_factory=dict)
+    timed: bool = False  # each row is one contact
+
+
+def number_nodes(labels: list[str]) -> tuple[list[str], np.ndarray]:
+    """The distinct labels in order (whole numbers by value, then text), and each one's index."""
+    distinct = sorted(set(labels))
+    whole = [label for label in distinct if label.isdecimal()]
+    whole.sort(key=lambda label: label.lstrip("0"))
+    whole.sort(key=lambda label: len(label.lstrip("0")))
+    ordered = whole + [label for label in distinct if not label.isdecimal()]
+    index = {label: k for k, label in enumerate(ordered)}
+    return ordered, np.array([index[label] for label in labels], dtype=np.int64)
+
+
+def between_two(pairs: np.ndarray, what: str, notes: list[str]) -> np.ndarray:
+    """Mark the rows that join two different nodes, and report the others."""
+    kept = pairs[:, 0] != pairs[:, 1]
+    if not kept.any():
+        raise ValueError("no row joins two different nodes")
+    if not kept.all():
+        notes.append(f"Dropped {(~kept).sum():,} {what}; their nodes are kept.")
+    return kept
+
+
+def to_graph(links: Links, name: str, notes: list[str]) -> Graph:
+    """Merge the rows. Values add up within a direction; two directions give their mean."""
+    kept = between_two(links.pairs, "self-loops", notes)
+    (i, j), n = links.pairs[kept].astype(np.int64).T, len(links.labels)
+    keys, link, rows = np.unique(
+        np.minimum(i, j) * n + np.maximum(i, j), return_inverse=True, return_counts=True
+    )
+    upward = np.bincount(link, i < j)
+    both_ways = (upward > 0) & (upward < rows)
+    attributes = {}
+    for key, values in links.attributes.items():
+        order = np.argsort(values[kept])  # rounding must not depend on the order of the rows
+        total = np.bincount(link[order], values[kept][order])
+        attributes[key] = total if links.timed else total / (1 + both_ways)
+    if len(keys) < len(link):
+        notes.append(f"Merged {len(link) - len(keys):,} repeated rows into their links.")
+        if attributes:
+            mean = both_ways.any() and not links.timed
+            rule = ", and the two directions of a link give their mean" if mean else ""
+            notes.append(f"Values of repeated rows add up{rule}.")
+    if both_ways.any():
+        notes.append(
+            f"Read as undirected: {both_ways.sum():,} links are listed in both directions."
+        )
+    if links.timed:
+        attributes.setdefault("contacts", rows.astype(float))
+    if attributes:
+        notes.append(f"Link attributes: {', '.join(map(repr, attributes))}.")
+    edges = np.column_stack(np.divmod(keys, n))
+    return Graph(
+        n,
+        edges,
+        labels=links.labels,
+        attributes=attributes,
+        notes=tuple(dict.fromkeys(notes)),
+        name=name,
+    )

@@ -1,0 +1,272 @@
+"""From text or a DataFrame to columns: delimiter, comments, title and header.
+
+Rows are split with the csv module, because pandas pads short rows and loses line numbers.
+"""
+
+import csv
+import re
+import sys
+from array import array
+from collections import Counter
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+import pandas as pd
+
+from . import source
+from .names import named_ends, role_of
+from .values import CLOCK, DAY, NUMBER, Column, kind_of
+
+Row = tuple[int, list[str]]  # a line number and its cells
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_SPACED = re.compile(rf'"(?P<quoted>(?:[^"]|"")*)"(?!\S)|{DAY}\s{CLOCK}(?!\S)|(?P<end>#\s.*)|\S+')
+_SAMPLE = 200  # rows that settle the delimiter and the width
+_TITLES = 10  # most lines of title
+
+
+@dataclass
+class Table:
+    """Columns of equal length; their names are empty if there was no header."""
+
+    columns: list[Column]
+    usual_decimal: str | None = "."
+    konect: str = ""  # the kind of network that a KONECT file declares: sym, asym or bip
+
+
+def from_frame(frame: pd.DataFrame) -> Table:
+    """A DataFrame's columns, as the text that a CSV file of it would hold."""
+    source.check_limit(len(frame), source.MAX_ROWS, "rows")
+    if frame.empty:
+        raise ValueError("it has no rows")
+    columns = []
+    for name, cells in frame.items():
+        if cells.dtype.kind == "m":
+            cells = cells.dt.total_seconds()
+        codes, values = pd.factorize(cells)
+        typed = [str(int(v) if isinstance(v, float) and v.is_integer() else v) for v in values]
+        column = Column.of(np.array([*typed, ""], object)[codes], lambda r: f"row {frame.index[r]}")
+        column.name = name if isinstance(name, str) else ""
+        columns.append(column)
+    return Table(columns)
+
+
+def from_text(
+    text: str,
+    delimiter: str | None,
+    header: bool | None,
+    comments: str,
+    wanted: Collection[str],
+    notes: list[str],
+) -> Table:
+    """Split text into columns. A row that holds the `wanted` names is the header."""
+    if long := re.search(r"^.{100000}", text, re.MULTILINE):
+        line = text.count("\n", 0, long.start()) + 1
+        raise ValueError(f"too large: line {line} is beyond the limit of 100,000 characters")
+    lines = text.split("\n")
+    delimiter = delimiter or _find_delimiter(lines, comments)
+    remarks: list[int] = []
+    rows = _rows(lines, delimiter, comments, remarks)
+    sample = [(line, [cell.strip() for cell in row]) for line, row in islice(rows, _SAMPLE)]
+    if not sample:
+        raise ValueError("it has no rows but comments and empty ones (see comments=)")
+    notes.append(f"Columns are separated by {_DELIMITERS.get(delimiter, repr(delimiter))}.")
+    width = _usual_width(sample)[0]
+    source.check_limit(width * len(lines), source.MAX_CELLS, "cells", "it has about")
+    sample = _below_title(sample, width, notes)
+    top_line, top = sample[0]
+    if len(top) == width - 1 and named_ends(top) and [r[0] for _, r in sample[1:3]] == ["1", "2"]:
+        top.insert(0, "")  # R writes no name above its row numbers
+    elif named_ends(top) and len(sample) > 1 and _used(top) <= min(len(top), width):
+        top += [""] * (width - len(top)) * all(_used(row) <= len(top) for _, row in sample)
+
+    columns = _columns(chain(sample, rows), width, max(_used(row) for _, row in sample))
+    body = [_select(column, np.arange(1, len(column.codes))) for column in columns]
+    if header is None:
+        header = bool(wanted and set(wanted) <= set(top)) or _is_header(top_line, top, body)
+    if header:
+        notes.append(f"Line {top_line} is the header.")
+        again = np.logical_and.reduce([column.codes == column.codes[0] for column in columns])
+        if again.all():
+            raise ValueError("it has no rows below the header (see header=)")
+        if again.sum() > 1:
+            notes.append(f"Skipped {again.sum() - 1:,} repeats of the header.")
+            body = [_select(column, np.flatnonzero(~again)) for column in columns]
+        columns = body
+    else:
+        top = _commented_header([lines[k - 1] for k in remarks if k < top_line], delimiter, width)
+    for column, name in zip(columns, top, strict=False):
+        column.name = name
+    _check_comments([(k, lines[k - 1].strip()) for k in remarks], columns, delimiter, notes)
+    konect = re.match(r"\s*%\s*(sym|asym|bip)\s", text)
+    return Table(columns, None if delimiter == ";" else ".", konect[1] if konect else "")
+
+
+def _rows(lines: list[str], delimiter: str, comments: str, remarks: list[int]) -> Iterator[Row]:
+    """The rows that hold something. The line numbers of comments are added to `remarks`."""
+    numbered, marks, blank = enumerate(lines, 1), tuple(comments), f' \t\xa0"{delimiter}'
+    for number, line in numbered:
+        if not line.strip(blank) or line.isspace():
+            continue
+        if line.lstrip().startswith(marks):
+            remarks.append(number)
+        elif delimiter == " " and ('"' in line or ":" in line or "#" in line):
+            cells = [cell for cell in _SPACED.finditer(line) if not (cell["end"] and "#" in marks)]
+            yield number, [(c["quoted"] or "").replace('""', '"') or c[0].strip() for c in cells]
+        elif delimiter == " " or '"' not in line:
+            yield number, line.split(None if delimiter == " " else delimiter)
+        else:  # a quoted cell may go on over the next lines
+            more = chain([line.rstrip(" ") + "\n"], (line + "\n" for _, line in numbered))
+            try:
+                reader = csv.reader(more, delimiter=delimiter, skipinitialspace=True, strict=True)
+                yield number, next(reader)
+            except csv.Error as error:
+                raise ValueError(f"line {number}: its quotes do not pair up ({error})") from None
+
+
+def _used(row: list[str]) -> int:
+    return max((k + 1 for k, cell in enumerate(row) if cell.strip()), default=0)
+
+
+def _usual_width(rows: list[Row]) -> tuple[int, int]:
+    """The most common width above one, and how many rows have it."""
+    widths = Counter(len(row) for _, row in rows if len(row) > 1)
+    return widths.most_common(1)[0] if widths else (1, 0)
+
+
+def _find_delimiter(lines: list[str], comments: str) -> str:
+    """The first delimiter that splits most rows, unless it only cuts through spaced numbers."""
+    samples: dict[str, list[Row]] = {}
+    for delimiter in _DELIMITERS:
+        samples[delimiter] = []
+        with suppress(ValueError):  # bad quotes are reported once the delimiter is known
+            samples[delimiter].extend(islice(_rows(lines, delimiter, comments, []), _SAMPLE))
+    spaced = samples.pop(" ")
+    words = [cell for _, row in spaced[len(spaced) // 2 :] for cell in row]
+    if _usual_width(spaced)[0] > 2 and all(NUMBER[","].fullmatch(w) for w in words if "," in w):
+        del samples[","]
+    tabbed = [row for _, row in samples["\t"]]
+    mixed = [c for row in tabbed for c in row if re.fullmatch(r"\d+( +[\d.]+)+ *", c)]
+    if 2 * sum(kind_of(cell.strip()) == "text" for cell in mixed) > len(tabbed):
+        del samples["\t"]  # KONECT mixes tabs and spaces
+    split = {key: sum(_used(row) > 1 for _, row in rows) for key, rows in samples.items()}
+    best = max(split, key=lambda key: min(split[key], 0.9 * len(spaced)))
+    enough = 2 * split[best] >= len(spaced) or _usual_width(spaced)[1] < split[best]
+    return best if split[best] and enough else " "
+
+
+def _is_wordy(row: list[str]) -> bool:
+    return all(kind_of(cell) in ("text", "empty") for cell in row)
+
+
+def _below_title(sample: list[Row], width: int, notes: list[str]) -> list[Row]:
+    """Drop the leading rows that have another shape than the table, or stand above its header."""
+    heads = [k for k, (_, row) in enumerate(sample[:_TITLES]) if {"i", "j"} <= {*map(role_of, row)}]
+    for k, (line, row) in enumerate(sample):
+        filled = [cell for cell in row if cell]
+        fits = len(filled) > 1 and (len(row) == width or _used(row) <= width < len(row))
+        above_header = bool(heads) and k < heads[0] and _is_wordy(sample[heads[0]][1])
+        if k == _TITLES or k == len(sample) - 1 or named_ends(row) and _used(row) <= width:
+            break
+        known = any(row[0] in later for _, later in sample[k + 1 :]) and row[0]
+        if known or not above_header and (fits or "text" not in map(kind_of, filled[:1])):
+            break
+        notes.append(f"Line {line} was skipped as a title: {' '.join(filled)[:60]!r}.")
+    return sample[k:]
+
+
+def _columns(rows: Iterator[Row], width: int, used: int) -> list[Column]:
+    """Gather the rows. Beyond the `used` columns, empty cells may come and go."""
+    cells: list[str] = []
+    lines = array("q")
+    for line, row in rows:
+        if len(row) != width or width < 2:
+            if width < 2 or len(row) < min(used, width) or _used(row) > width:
+                raise ValueError(
+                    f"line {line}: expected {max(width, 2)} fields, found {len(row)} in "
+                    f"{' '.join(row)[:60]!r} (if the row is right, see delimiter= and skip=)"
+                )
+            row = (row + [""] * width)[:width]
+        cells += map(sys.intern, row)
+        lines.append(line)
+    return [Column.of(cells[k::width], lambda r: f"line {lines[r]}") for k in range(width)]
+
+
+def _select(column: Column, rows: np.ndarray) -> Column:
+    codes, kept = pd.factorize(column.codes[rows])
+    return Column(codes, [column.values[k] for k in kept], lambda r: column.place(rows[r]))
+
+
+def _is_header(line: int, top: list[str], body: list[Column]) -> bool:
+    """Whether the first row names the columns: its cells are words, and no node's label."""
+    if sum(role_of(cell) in ("i", "j") and len(cell) > 1 for cell in top) > 1:
+        return True
+    if not len(body[0].codes):
+        return False
+    if top == ["", *map(str, range(len(top) - 1))]:  # pandas, for a frame without names
+        return True
+    out_of_place = [
+        cell
+        for cell, column in zip(top, body, strict=False)
+        if kind_of(cell) == "text" and column.kind not in ("text", "empty")
+    ]
+    if any(role_of(cell) in ("t", "w") for cell in out_of_place) and _is_wordy(top):
+        return True
+    if any(cell in column.values for cell in top if cell for column in body):
+        return False
+    if _is_wordy(top) and (out_of_place or named_ends(top) and not _like_codes(top, body)):
+        return True
+    # A link that is apart from all others is plausible only if it looks like them.
+    ends = Counter(c.values[code] for c in body[:2] for code in c.codes[:100_000])
+    apart = any(
+        ends[body[0].values[a]] == ends[body[1].values[b]] == 1
+        for a, b in zip(body[0].codes[:100_000], body[1].codes, strict=False)
+    )
+    odd = _is_wordy(top) and not apart and not _like_codes(top, body)
+    if odd or top[0] in out_of_place:
+        raise ValueError(
+            f"line {line} ({' '.join(top)[:60]!r}) may be a header or a link: "
+            "give header=True or header=False"
+        )
+    return False
+
+
+def _like_codes(top: list[str], body: list[Column]) -> bool:
+    """Whether the row's labels have the form of those below, as x has of a, and n12 of n7."""
+    forms = [
+        re.sub(r"\d+", "0", cell) if len(cell) > 1 else "a"
+        for cell in (*top[:2], *body[0].values[:50])
+    ]
+    return set(forms[:2]) <= set(forms[2:])
+
+
+def _commented_header(remarks: list[str], delimiter: str, width: int) -> list[str]:
+    """The names in a comment such as `# FromNodeId ToNodeId`, if there is one."""
+    for remark in reversed(remarks):
+        for gap in (delimiter, None):
+            names = [name.strip() for name in remark.strip()[1:].split(gap)]
+            if len(names) == width and named_ends(names):
+                return names
+    return []
+
+
+def _check_comments(
+    remarks: list[tuple[int, str]], columns: list[Column], delimiter: str, notes: list[str]
+) -> None:
+    """Speak up about comments that may be rows with a label such as #physics."""
+    gap = None if delimiter == " " else delimiter
+    rows = [(k, text) for k, text in remarks if text[1:2].isalnum()]
+    rows = [(k, text) for k, text in rows if len(text.split(gap)) == len(columns)]
+    if rows:
+        line, text = rows[0]
+        if any(cell.startswith(text[0]) for column in columns[:2] for cell in column.values):
+            raise ValueError(
+                f"line {line} may be a comment or a link, since labels start with {text[0]!r}: "
+                "give comments='' to read such lines"
+            )
+        notes.append(
+            f"Skipped as comments {len(rows):,} lines that are shaped like rows, first line "
+            f"{line}; comments='' reads them."
+        )
