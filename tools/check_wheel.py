@@ -1,0 +1,64 @@
+"""Check the installed route: a wheel, a clean read-only environment, and the quick profile."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+
+from voterlib import reproduce
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def run(*command: str | Path, **keywords: object) -> None:
+    if subprocess.run(command, **keywords).returncode:
+        raise SystemExit(f"wheel route: failed: {' '.join(map(str, command))}")
+
+
+def expected() -> set[str]:
+    """Every notebook and page, and every figure that is committed or that a notebook names."""
+    names = {"index.html"}
+    for path in reproduce.select(()):
+        names.update(reproduce.products(path.stem, nbformat.read(path, as_version=4)))
+    committed = (path for kind in ("png", "pdf") for path in ROOT.glob(f"figures/*.{kind}"))
+    # The tables are left out: a schematic has none.
+    return {n for n in names if not n.endswith(".csv")} | {f"figures/{p.name}" for p in committed}
+
+
+def check(scratch: Path) -> None:
+    venv, home, out = scratch / "venv", scratch / "home", scratch / "out"
+    python = venv / "bin" / "python"
+    pip = (sys.executable, "-m", "pip", "--quiet")
+    run(*pip, "wheel", "--no-deps", "--wheel-dir", scratch, ROOT)
+    run(sys.executable, "-m", "venv", "--without-pip", venv)
+    (wheel,) = scratch.glob("*.whl")
+    run(*pip, "--python", python, "install", "--constraint", ROOT / "requirements.txt", wheel)
+    shutil.rmtree(venv / "share" / "jupyter" / "kernels", ignore_errors=True)
+    home.mkdir()
+    clean = {"cwd": home, "env": {"HOME": str(home), "PATH": os.defpath, "LANG": "C.UTF-8"}}
+    # Root ignores file modes until it gives up the capability to do so.
+    user = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 else ()
+    run("chmod", "-R", "a-w", venv)
+    try:
+        read_only = "import os, voterlib; assert not os.access(voterlib.__path__[0], os.W_OK)"
+        run(*user, python, "-c", read_only, **clean)
+        run(*user, venv / "bin" / "voterlib", "reproduce", "--profile=quick", "--out", out, **clean)
+    finally:
+        run("chmod", "-R", "u+w", venv)
+
+    names = expected()
+    if missing := sorted(name for name in names if not (out / name).is_file()):
+        raise SystemExit(f"wheel route: missing {', '.join(missing)}")
+    for path in out.glob("notebooks/*.ipynb"):
+        if str(scratch) in path.read_text("utf-8"):
+            raise SystemExit(f"wheel route: {path.name} holds an absolute path")
+    print(f"wheel route: all {len(names)} notebooks, pages and figures were written")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory(prefix="voterlib-wheel-") as folder:
+        check(Path(folder))

@@ -1,0 +1,181 @@
+"""The `voterlib` command. Heavy modules load inside the commands, so `--help` answers at once."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import voterlib as vl
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 0, 1 for an error, or 130 after Ctrl-C."""
+    options = vars(_parser().parse_args(argv))
+    command = options.pop("command")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            command(**options)
+    except KeyboardInterrupt:
+        kept = command is _reproduce or options["store"]
+        _say("interrupted" + ("; the same command resumes from the store" if kept else ""))
+        return 130
+    except (ValueError, TypeError, OSError, RuntimeError, ImportError, MemoryError) as error:
+        _say(f"error: {str(error) or type(error).__name__}")
+        return 1
+    return 0
+
+
+def _say(message: str) -> None:
+    print(f"voterlib: {message}", file=sys.stderr)
+
+
+def _reproduce(overrides: list[tuple[str, str]], **options: Any) -> None:
+    from voterlib.reproduce import reproduce
+
+    reproduce(overrides=dict(overrides), **options)
+
+
+def _simulate(
+    file: Path,
+    law: str,
+    initial: str,
+    out: Path | None,
+    survival: Path | None,
+    force: bool,
+    scheduler: str,
+    **options: Any,
+) -> None:
+    import pandas as pd
+
+    from voterlib.cluster import connect
+    from voterlib.laws import parse_law
+    from voterlib.tables import write_csv
+
+    _check_outputs([path for path in (out, survival) if path], file, force)
+    clock = parse_law(law)
+    reading = {name: options.pop(name) for name in _READER_OPTIONS if name in options}
+    graph = vl.read_graph(file, **reading)
+    print(repr(graph), flush=True)
+    options["initial"] = _initial(initial)
+
+    with connect(scheduler) as executor:
+        runs = vl.simulate(graph, clock, executor=executor, **options)
+        print(f"\n{runs!r}", flush=True)
+        # Another seed makes the baseline independent, as the interval of the ratio assumes.
+        options["seed"] = runs.seed ^ 1
+        baseline = vl.simulate(graph, vl.Exponential(mean=clock.mean), executor=executor, **options)
+    print(f"\n{baseline!r}")
+
+    _check_outputs([path for path in (out, survival) if path], file, force)
+    if out:
+        extra = {"baseline_time": baseline.time, "baseline_censored": baseline.censored}
+        write_csv(runs.to_frame().assign(**extra), out)
+    if survival:
+        both = ((law, runs), ("baseline", baseline))
+        write_csv(pd.concat(vl.statistics.survival(r).assign(law=n) for n, r in both), survival)
+    print(f"\nAgainst exponential clocks of the same mean: {vl.statistics.ratio(runs, baseline)}")
+
+
+def _initial(text: str) -> float | list[int]:
+    """A chance, or one opinion a node separated by commas."""
+    try:
+        return [int(opinion) for opinion in text.split(",")] if "," in text else float(text)
+    except ValueError:
+        raise ValueError(
+            f"--initial must be a chance such as 0.5 or opinions such as 0,1,1, not {text!r}"
+        ) from None
+
+
+def _check_outputs(paths: list[Path], source: Path, force: bool) -> None:
+    """Refuse output files that cannot be written, or that would replace something."""
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise ValueError("--out and --survival name the same file")
+    for path in paths:
+        if path.is_dir():
+            raise IsADirectoryError(f"{path} is a folder; name a file")
+        if not path.parent.is_dir():
+            raise FileNotFoundError(f"cannot write {path}: there is no folder {path.parent}")
+        if not path.exists():
+            path.touch()
+            path.resolve().unlink()
+        elif source.exists() and path.samefile(source):
+            raise ValueError(f"{path} is the input file; choose another name")
+        elif not force:
+            raise FileExistsError(f"{path} exists; choose another name or pass --force")
+        else:
+            path.open("a").close()
+
+
+def _whole(text: str) -> int:
+    """An integer, which may be written as 1e5."""
+    try:
+        if text.isdigit() or float(text).is_integer():
+            return int(text) if text.isdigit() else int(float(text))
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+
+
+_READER_OPTIONS: dict[str, dict[str, Any]] = {
+    "largest_component": {"action": "store_true", "help": "keep only the largest component"},
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="voterlib", description="The voter model with bursty clocks.")
+    parser.add_argument("--version", action="version", version=f"voterlib {vl.__version__}")
+    commands = parser.add_subparsers(required=True)
+
+    text = "execute the notebooks and write them, their figures and HTML pages to a folder"
+    reproduce = commands.add_parser("reproduce", help=text, description=text)
+    reproduce.set_defaults(command=_reproduce)
+    add = reproduce.add_argument
+    add("names", nargs="*", metavar="NAME", help="a stem, number or word: 06, fig4 (default: all)")
+    add("--profile", choices=("quick", "paper"), default="paper", help="sizes (default: paper)")
+    add("--out", default="out", metavar="DIR", help="the output folder (default: out)")
+    add(
+        "-p",
+        "--parameter",
+        dest="overrides",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter in the notebooks that have it, as in -p runs 1e4; repeatable",
+    )
+    add("--store", metavar="DIR", help="where finished runs are kept (default: OUT/store)")
+    add("--scheduler", default="", metavar="ADDRESS", help="simulate on this Dask scheduler")
+    add("--jobs", type=_whole, help="notebooks at once (default: 1; one a core when quick)")
+
+    text = "compare consensus times on a network under a law and under exponential clocks"
+    simulate = commands.add_parser("simulate", help=text, description=text)
+    simulate.set_defaults(command=_simulate)
+    add = simulate.add_argument
+    add("file", type=Path, metavar="FILE", help="an edge list, GML, GraphML or Matrix Market file")
+    add("--law", required=True, help="the law of intervals, such as power:3.5 or weibull:0.5")
+    add("--runs", type=_whole, default=1000, metavar="N", help="default: 1000")
+    add("--out", type=Path, metavar="CSV", help="write one row a run")
+    add("--survival", type=Path, metavar="CSV", help="write both survival curves")
+    add("--force", action="store_true", help="replace those files if they exist")
+    add("--rule", choices=("link", "voter", "invasion"), default="link", help="default: link")
+    add("--seed", type=_whole, help="default: drawn, and printed")
+    add("--initial", default="0.5", help="the chance of opinion 1 (default: 0.5), or 0,1,1,...")
+    add("--max-time", type=float, metavar="T", help="censor runs at this clock time")
+    add("--count-flips", action="store_true", help="also count changes of opinion")
+    add("--engine", choices=("auto", "direct", "thinning", "active", "dual"), default="auto")
+    add("--workers", type=_whole, metavar="N", help="threads (default: all cores)")
+    add("--weight", metavar="NAME", help="the column or attribute that scales a link's rate")
+    add("--store", metavar="DIR", help="keep finished runs here, and reuse them")
+    add("--scheduler", default="", metavar="ADDRESS", help="simulate on this Dask scheduler")
+    add = simulate.add_argument_group("reading FILE").add_argument
+    for name, keywords in _READER_OPTIONS.items():
+        add(f"--{name.replace('_', '-')}", default=argparse.SUPPRESS, **keywords)
+    return parser

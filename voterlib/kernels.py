@@ -1,0 +1,138 @@
+"""Execute notebooks through papermill on this interpreter, and keep only what is repeatable."""
+
+import os
+import re
+import site
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from copy import deepcopy
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+from weakref import WeakSet
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbformat import NotebookNode
+
+PROGRESS_BAR = re.compile(r"\r([^\r\n]*\d\d:\d\d[^\r\n]*| *)|\x1b\[A")
+INJECTED = "injected-parameters"
+
+
+class _Kernel(AsyncKernelManager):
+    """A kernel on the running interpreter, whatever kernels are registered with Jupyter."""
+
+    started: "WeakSet[_Kernel]" = WeakSet()
+
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**keywords)
+        self.started.add(self)
+        self._folder = tempfile.TemporaryDirectory(prefix="kernel-")
+        self.connection_file = os.path.join(self._folder.name, "connection.json")
+        if os.name == "posix" and len(self._folder.name) < 90:  # a socket's path must be short
+            self.transport, self.ip = "ipc", os.path.join(self._folder.name, "ipc")
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        options = ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
+        return KernelSpec(
+            argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options],
+            env={"MPLBACKEND": "module://matplotlib_inline.backend_inline"},
+            language="python",
+        )
+
+    async def cleanup_resources(self, restart: bool = False) -> None:  # type: ignore[override]
+        await super().cleanup_resources(restart)
+        self._folder.cleanup()
+
+
+def kill_kernels() -> None:
+    """Kill the kernels that `execute` has started, so that its calls return."""
+    for kernel in list(_Kernel.started):
+        if process := getattr(kernel.provisioner, "process", None):
+            with suppress(OSError):
+                process.kill()
+
+
+def execute(
+    source: NotebookNode, parameters: Mapping[str, Any], on_stderr: Callable[[str], None]
+) -> tuple[NotebookNode, str | None]:
+    """Return an executed copy of `source`, and where and why it failed, if it did."""
+    live = SimpleNamespace(notebook=None, cell=None)
+    source = deepcopy(source)
+    for cell in source.cells:  # or a failure would leave old results in the cells after it
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+    try:
+        executed = papermill.execute_notebook(
+            source,
+            None,
+            dict(parameters),
+            kernel_name="python3",
+            language="python",
+            kernel_manager_class=_Kernel,
+            progress_bar=False,
+            start_timeout=300,
+            stderr_file=SimpleNamespace(write=on_stderr, flush=lambda: None),
+            on_notebook_start=lambda notebook: setattr(live, "notebook", notebook),
+            on_cell_execute=lambda cell, cell_index: setattr(live, "cell", cell),
+        )
+    except papermill.PapermillExecutionError as error:
+        cause = f"{error.ename}: {error.evalue}".removesuffix(": ")
+    except RuntimeError as error:
+        if live.cell is None:
+            return source, f"before its first cell: {error}"
+        cause = str(error)
+    else:
+        return executed, None
+    first_line = live.cell.source.strip().partition("\n")[0]
+    return live.notebook, f"in cell [{live.cell.execution_count}] `{first_line}`: {cause}"
+
+
+def tidy(notebook: NotebookNode, paths: Mapping[str, str]) -> None:
+    """Strip times, random ids, progress bars and this machine's paths, in place.
+
+    `paths` maps further absolute paths to the text that takes their place in outputs.
+    """
+    homes = [*site.getsitepackages(), str(Path(__file__).parents[1]), os.getcwd(), sys.base_prefix]
+    swaps = {f"{home}{os.sep}": "" for home in homes if len(Path(home).parts) > 2} | dict(paths)
+
+    def scrub(value: Any) -> Any:
+        if isinstance(value, list):
+            return [scrub(item) for item in value]
+        if isinstance(value, str):
+            for path in sorted(swaps, key=len, reverse=True):
+                value = value.replace(path, swaps[path])
+            return re.sub(r"\S*ipykernel_\d+[/\\]\d+\.py", "<cell>", value)
+        return value
+
+    notebook.metadata.pop("papermill", None)
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        for key in ("papermill", "execution"):
+            cell.metadata.pop(key, None)
+        if not cell.metadata.get("tags"):
+            cell.metadata.pop("tags", None)
+        if cell.cell_type == "code":
+            cell.outputs = _without_bars(cell.outputs)
+            for output in cell.outputs:
+                for holder in (output, output.get("data", {})):
+                    holder.update({k: scrub(v) for k, v in holder.items() if k != "image/png"})
+
+
+def _without_bars(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """Drop progress bars, and join the pieces in which a stream happened to arrive."""
+    kept: list[NotebookNode] = []
+    for output in outputs:
+        if output.get("name") == "stderr":
+            output.text = PROGRESS_BAR.sub("", output.text)
+            if not output.text.strip():
+                continue
+        if output.output_type == "stream" and kept and kept[-1].get("name") == output.name:
+            kept[-1].text += output.text
+        else:
+            kept.append(output)
+    return kept

@@ -1,0 +1,76 @@
+"""A notebook's parameters: their defaults, and values for them typed on a command line."""
+
+import ast
+import difflib
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any
+
+from nbformat import NotebookNode
+
+_WORDS = {"true": True, "false": False, "none": None, "null": None, "inf": float("inf")}
+_NOT_A_LITERAL = (ValueError, SyntaxError, TypeError)
+
+
+def defaults(notebook: NotebookNode) -> dict[str, Any]:
+    """The names that the `parameters` cell assigns, with their values (None where computed)."""
+    found: dict[str, Any] = {}
+    for cell in notebook.cells:
+        if "parameters" in cell.metadata.get("tags", ()):
+            for line in ast.parse(cell.source).body:
+                match line:
+                    case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
+                        found[name] = None
+                        with suppress(*_NOT_A_LITERAL):
+                            found[name] = ast.literal_eval(line.value or "")
+    return found
+
+
+def parse(name: str, text: str, default: Any) -> Any:
+    """Read `text` as a value of the kind that `default` is. Nothing typed is ever evaluated.
+
+    A text parameter takes it as it stands. A list may omit its brackets. `1e5` is an integer
+    unless the default is a float. Where the default is None, whatever is no literal is text.
+    """
+    if isinstance(default, str):
+        return text
+    value = _literal(text)
+    if isinstance(default, list | tuple) and value is not None:
+        like = default[0] if default else None
+        if not isinstance(value, list):
+            items = text.strip().removeprefix("[").removesuffix("]").split(",")
+            return [parse(name, item.strip(), like) for item in items]
+        return [parse(name, item if isinstance(item, str) else repr(item), like) for item in value]
+    if isinstance(default, bool):
+        if not isinstance(value, bool):
+            raise ValueError(f"parameter {name} must be true or false, not {text!r}")
+    elif isinstance(default, int | float) and isinstance(value, str | bool):
+        raise ValueError(f"parameter {name} must be a number, not {text!r}")
+    if isinstance(value, float) and value.is_integer() and not isinstance(default, float):
+        return int(value)
+    return value
+
+
+def _literal(text: str) -> Any:
+    """The number, list, truth value or None that `text` spells, or else `text` itself."""
+    if text.strip().lower() in _WORDS:
+        return _WORDS[text.strip().lower()]
+    with suppress(*_NOT_A_LITERAL):
+        value = ast.literal_eval(text.strip())
+        if isinstance(value, int | float | list | tuple | dict):
+            return _with_lists(value)
+    return text
+
+
+def _with_lists(value: Any) -> Any:
+    """Tuples as lists: papermill would turn a tuple into text."""
+    if isinstance(value, dict):
+        return {key: _with_lists(item) for key, item in value.items()}
+    return [_with_lists(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """What to tell someone who typed `word` for one of `known`."""
+    if close := difflib.get_close_matches(word, known, n=1):
+        return f"did you mean {close[0]!r}?"
+    return f"choose from {', '.join(sorted(known))}" if known else "there are none"

@@ -1,0 +1,209 @@
+"""Execute the notebooks into one folder: what `voterlib reproduce` does.
+
+Each notebook draws into a scratch folder, and its files move to the output folder through the
+manifest, so that no notebook can overwrite anything. Runs go straight to the store, from which an
+interrupted reproduction resumes.
+"""
+
+import math
+import os
+import re
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+from papermill.translators import translate_parameters
+from tqdm import tqdm
+
+from voterlib import checks, kernels, pages, parameters
+from voterlib.manifest import OutputFolder
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the notebooks inside the package; a checkout has them beside it.
+SOURCE = _PACKAGE / "_notebooks"
+if not SOURCE.is_dir():
+    SOURCE = _PACKAGE.parent / "notebooks"
+_OPTIONS = ("out", "store", "scheduler")
+
+
+class NotebookError(RuntimeError):
+    """Notebooks failed; the message names each with its cell."""
+
+
+def reproduce(
+    names: Sequence[str] = (),
+    *,
+    profile: str = "paper",
+    out: str | Path = "out",
+    overrides: Mapping[str, str] | None = None,
+    scheduler: str = "",
+    store: str | Path | None = None,
+    jobs: int | None = None,
+) -> None:
+    """Execute the named notebooks (all by default) and write them, their figures and pages.
+
+    `overrides` maps parameter names to values as typed on a command line. `jobs` notebooks run
+    at once: one a core in the quick profile, and one in the paper profile, whose simulations
+    fill the cores themselves. A notebook that fails does not stop the others.
+    """
+    start = time.monotonic()
+    checks.choice("profile", profile, ("quick", "paper"))
+    if jobs is None:
+        jobs = min(os.cpu_count() or 1, 8) if profile == "quick" else 1
+    checks.integer("jobs", jobs, 1)
+    notebooks = {path.stem: nbformat.read(path, as_version=4) for path in select(names)}
+    values = _values(notebooks, profile, overrides or {})
+    if scheduler:
+        from voterlib.cluster import connect
+
+        with connect(scheduler):  # fail once and now, not in every notebook
+            pass
+    folder = OutputFolder(Path(out))
+    folder.check(["index.html", *(n for item in notebooks.items() for n in products(*item))])
+    runs = Path(store or folder.root / "store").absolute()
+    runs.mkdir(parents=True, exist_ok=True)
+    stopping = threading.Event()
+
+    def run(stem: str) -> str | None:
+        given = values[stem] | {"store": str(runs), "scheduler": scheduler}
+        return _run(stem, notebooks[stem], given, folder, stopping)
+
+    failures: list[str] = []
+    others = [stem for stem in notebooks if stem != pages.CLAIMS]
+    for stage in (others, [stem for stem in notebooks if stem == pages.CLAIMS]):
+        with ThreadPoolExecutor(jobs) as pool:
+            futures = [pool.submit(run, stem) for stem in stage]
+            try:
+                failures += filter(None, (future.result() for future in futures))
+            except BaseException:
+                stopping.set()
+                running = [future for future in futures if not future.cancel()]
+                while wait(running, timeout=0.05).not_done:
+                    kernels.kill_kernels()
+                raise
+
+    executed = {
+        path.stem: nbformat.read(folder.root / name, as_version=4)
+        for path in select(())
+        if folder.owns(name := f"notebooks/{path.name}")
+    }
+    for name, page in pages.render(executed).items():
+        folder.write(name, page.encode())
+    print(f"{'total':<28}{time.monotonic() - start:7.1f} s  open {folder.root / 'index.html'}")
+    if failures:
+        raise NotebookError("\n".join(failures))
+
+
+def select(names: Iterable[str]) -> list[Path]:
+    """The notebooks that have one of `names` as their stem, number or a word; all for none."""
+    paths = sorted(SOURCE.glob("[0-9]*.ipynb"))
+    if not paths:
+        raise FileNotFoundError(f"there are no notebooks in {SOURCE}")
+    chosen: set[Path] = set()
+    for name in names:
+        word = Path(name).name.removesuffix(".ipynb").lower()
+        word = word.zfill(2) if word.isdigit() else word
+        matches = [path for path in paths if f"_{word}_" in f"_{path.stem}_"]
+        if not matches:
+            words = {word for path in paths for word in (path.stem, *path.stem.split("_")[1:])}
+            hint = parameters.suggestion(word, words)
+            raise ValueError(f"no notebook is called {name!r}: {hint}")
+        chosen.update(matches)
+    return sorted(chosen) or paths
+
+
+def products(stem: str, notebook: NotebookNode) -> list[str]:
+    """The files that a notebook gives, as far as its `save(figure, "name")` calls tell."""
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    figures = re.findall(r"""\.save\(\s*[^,\n]+,\s*["']([\w.-]+)["']""", code)
+    names = [f"figures/{name}.{kind}" for name in figures for kind in ("png", "pdf", "csv")]
+    return [f"notebooks/{stem}.ipynb", f"notebooks/{stem}.html", *names]
+
+
+def _values(
+    notebooks: Mapping[str, NotebookNode], profile: str, overrides: Mapping[str, str]
+) -> dict[str, dict[str, Any]]:
+    """Each notebook's parameters: its profile, and over that the overrides that it declares."""
+    defaults = {stem: parameters.defaults(notebook) for stem, notebook in notebooks.items()}
+    known = {name for names in defaults.values() for name in names}.difference(_OPTIONS)
+    for name in overrides:
+        if name in _OPTIONS:
+            raise ValueError(f"set {name} with --{name}, not with -p")
+        if name not in known:
+            hint = parameters.suggestion(name, known)
+            raise ValueError(f"no parameter {name!r} in the chosen notebooks: {hint}")
+    values = {}
+    for stem, declared in defaults.items():
+        preset = dict(notebooks[stem].metadata.get("voterlib", {}).get(profile, {}))
+        if unknown := sorted(preset.keys() - declared.keys()):
+            raise ValueError(f"the {profile} profile of {stem} sets unknown parameters {unknown}")
+        values[stem] = preset | {
+            name: parameters.parse(name, text, declared[name])
+            for name, text in overrides.items()
+            if name in declared
+        }
+    return values
+
+
+def _run(
+    stem: str,
+    source: NotebookNode,
+    values: dict[str, Any],
+    folder: OutputFolder,
+    stopping: threading.Event,
+) -> str | None:
+    """Execute one notebook and move its files into `folder`. Return what failed, if anything."""
+    start = time.monotonic()
+    declared = parameters.defaults(source)
+    with tempfile.TemporaryDirectory(prefix="voterlib-") as scratch:
+        given = {k: v for k, v in (values | {"out": scratch}).items() if k in declared}
+        with _Status(stem) as status:
+            notebook, failure = kernels.execute(source, given, status.forward)
+        if stopping.is_set():
+            return None
+        # What is saved names its folders as seen from where it is saved.
+        here = {"out": "..", "store": "../store", "scheduler": ""}
+        shown = {name: here.get(name, value) for name, value in given.items()}
+        for cell in notebook.cells:
+            if kernels.INJECTED in cell.metadata.get("tags", ()):
+                cell.source = translate_parameters("python3", "python", shown).strip()
+        kernels.tidy(notebook, {scratch: "out", values["store"]: "out/store"})
+        files = {f"notebooks/{stem}.ipynb": f"{nbformat.writes(notebook)}\n".encode()}
+        for path in sorted(Path(scratch).rglob("*")):
+            if path.is_file():
+                files[path.relative_to(scratch).as_posix()] = path.read_bytes()
+    try:
+        folder.check(files)
+        for name, content in files.items():
+            folder.write(name, content)
+    except OSError as error:
+        failure = failure or f"to be saved: {error}"
+    tqdm.write(f"{stem:<28}{time.monotonic() - start:7.1f} s{'  FAILED' if failure else ''}")
+    sys.stdout.flush()
+    return failure and f"{stem} failed {failure}"
+
+
+class _Status(tqdm):
+    """A running notebook's line on the terminal. A log gets its progress every half minute."""
+
+    def __init__(self, stem: str) -> None:
+        super().__init__(desc=stem, bar_format="{desc}", leave=False, disable=None)
+        self._stem, self._logged = stem, -math.inf
+
+    def forward(self, text: str) -> None:
+        """Show what the kernel wrote to stderr."""
+        bars = [bar for bar in kernels.PROGRESS_BAR.findall(text) if bar.strip()]
+        if bars and not self.disable:
+            self.set_description_str(f"{self._stem}: {bars[-1]}")
+        elif bars and time.monotonic() - self._logged > 30:
+            self._logged = time.monotonic()
+            self.write(f"{self._stem}: {bars[-1]}", file=sys.stderr)
+        if message := kernels.PROGRESS_BAR.sub("", text).strip():
+            self.write(f"{self._stem}: {message}", file=sys.stderr)
