@@ -30,8 +30,7 @@ def mean_time(graph: Any, law: Law, *, rule: str = "link", initial: ArrayLike = 
     checks.choice("rule", rule, ("link", "voter", "invasion"))
     n, phases = graph.n_nodes, _phases(law)
     clocks = graph.n_links if rule == "link" else n
-    if n < 2 or len(graph.component_sizes()) > 1:
-        raise ValueError("the graph must be connected and have at least two nodes")
+    graph.require_connected()
     if n + clocks * np.log2(phases) > np.log2(MAX_STATES):
         raise ValueError(
             f"{n} nodes and {clocks} clocks make 2^{n} x {phases}^{clocks} states, "

@@ -56,7 +56,8 @@ def complete_chain_sweeps(n: ArrayLike, initial: float = 0.5) -> Values:
 
     def from_ones(n: int, k: Values) -> Values:
         digamma = special.digamma  # H_k = digamma(k + 1) + a constant
-        return (n - 1) / n * sum(j * (digamma(n + 1) - digamma(j + 1)) for j in (k, n - k))
+        ones, zeros = (j * (digamma(n + 1) - digamma(j + 1)) for j in (k, n - k))
+        return (n - 1) / n * (ones + zeros)
 
     return _over_start(from_ones, n, initial)
 
