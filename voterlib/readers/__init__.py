@@ -18,11 +18,11 @@ from ..contacts import Contacts
 from ..graphs import Graph
 from .formats import find_format
 from .layout import Columns, Layout, entries, find_layout, title
-from .links import Links, between_two, number_nodes, to_graph
+from .links import Links, between_two, number_nodes, odd_labels, to_graph
 from .names import role_of
 from .source import read_text
 from .table import Table, from_frame, from_text
-from .values import NUMERIC, Column
+from .values import NUMERIC, Column, kind_of
 
 __all__ = ["read_contacts", "read_graph"]
 
@@ -189,9 +189,7 @@ def _nodes(table: Table, layout: Layout, notes: list[str]) -> tuple[list[str], n
     if table.konect == "asym":
         notes.append("The file is directed, and was read as undirected.")
     labels, index = number_nodes(left + right)
-    words = [label for label in labels[-4:] if not label.isdecimal()]
-    if 0 < len(words) < 4 < len(labels):
-        notes.append(f"Labels are whole numbers, except {', '.join(map(repr, words))}.")
+    notes += odd_labels(labels)
     return labels, np.column_stack([index[a.codes], index[len(left) + b.codes]])
 
 
@@ -200,6 +198,9 @@ def _attributes(
 ) -> dict[str, np.ndarray]:
     """The numeric columns. A bad weight is refused; other bad columns are left out."""
     attributes: dict[str, np.ndarray] = {}
+    for time in (table.columns[k] for k in layout.time if table.columns[k].kind != "text"):
+        if any(bad := [not cell.isdecimal() and kind_of(cell) == "text" for cell in time.values]):
+            time.refuse(bad, "is no time")
     for k, column in enumerate(table.columns):
         if k in (*layout.ends, *layout.time, *layout.skipped) or column.kind == "empty":
             continue
@@ -214,7 +215,7 @@ def _attributes(
             attributes[name] = column.numbers(decimal, table.usual_decimal, notes)
         except ValueError as error:
             if weight:
-                raise ValueError(f"{error}; columns='i j _' would ignore a third column") from None
+                raise ValueError(f"{error}; a _ in columns= ignores a column") from None
             notes.append(f"Left out {title(table, k)}, because of {error}.")
     return attributes
 

@@ -111,40 +111,56 @@ def _ends(table: Table, timed: bool) -> tuple[int, int]:
     """The node columns: the first two, or the two after a time."""
     columns = table.columns
     _refuse_matrix(columns)
-    if table.konect or len(columns) == 2 and not timed:
+    if table.konect:
         return 0, 1
     stamps = sum(column.kind == "stamp" for column in columns)
-    aside = ("date", "clock", "empty", "stamp" if stamps == 1 else "")
+    aside = ("date", "clock", "empty", "stamp" if stamps == 1 and len(columns) > 2 else "")
     headed = any(column.name for column in columns)
     left = [
         k
         for k, c in enumerate(columns)
-        if c.kind not in aside and role_of(c.name) not in ("t", "w") and (c.name or not headed)
+        if c.kind not in aside and role_of(c.name) not in ("t", "w") and (c.name or k or not headed)
         if c.name.lower() not in ("id", "index", "unnamed: 0") or len(columns) < 4
     ]
-    if len(columns) == 2 or len(left) == 2:
-        return (0, 1) if len(columns) == 2 else (left[0], left[1])
-    if len(left) > 2:
-        a, b, c, *more = (columns[k] for k in left)
-        (first, first_loops), (second, second_loops) = _likeness(a, b), _likeness(b, c)
-        later = _likeness(c, more[0])[0] if more and c.kind == more[0].kind else 0
-        timelike = a.kind in ("stamp", "fraction")
-        if later >= 0.25 and (timelike or first < later / 4):
-            raise ValueError(f"more than one pair of columns may hold the nodes: {_HOW}")
-        if a.kind in NUMERIC and b.kind == c.kind != a.kind and (timelike or second > first):
-            return left[1], left[2]
-        if a.kind == b.kind != c.kind and (first >= second or c.kind != "text"):
-            return left[0], left[1]
-        if second >= max(0.25, 4 * first) and second_loops <= first_loops + len(a.codes) / 1000:
-            if len(a.values) > 1 and (timed or len(a.values) > 2 or len(a.codes) < 3):
-                return left[1], left[2]
-        elif first >= max(0.25, 4 * second) or len(a.values) == 1 or a.kind == "text":
-            return left[0], left[1]
-        if not timed and (
-            second < max(0.25, 1.5 * first) or second_loops > first_loops or len(a.values) == 1
-        ):
-            return left[0], left[1]  # nothing speaks against the usual i j w
-    raise ValueError(f"the order of the columns is ambiguous: {_HOW}")
+    if len(left) == 2:
+        return left[0], left[1]
+    if len(left) > 2 and (start := _first_end([columns[k] for k in left], timed)) is not None:
+        return left[start], left[start + 1]
+    raise ValueError(f"it is ambiguous which two columns hold the nodes: {_HOW}")
+
+
+def _first_end(columns: list[Column], timed: bool) -> int | None:
+    """0 for `i j ...`, 1 for `t i j ...`, None if unclear. Two node columns resemble each other."""
+    a, b, c, *more = columns
+    (first, first_loops), (second, second_loops) = _likeness(a, b), _likeness(b, c)
+    later = _likeness(c, more[0])[0] if more and c.kind == more[0].kind else 0
+    timelike = a.kind in ("stamp", "fraction")
+    if later >= 0.25 and (timelike or first < later / 4):
+        return None  # perhaps `start end i j` or `row t i j`
+    # By the kind of their values:
+    if a.kind in NUMERIC and b.kind == c.kind != a.kind and (timelike or second > first):
+        return 1
+    if a.kind == "text" or a.kind == b.kind != c.kind and (first >= second or c.kind != "text"):
+        return 0 if a.kind != c.kind or first >= second or second_loops > first_loops else None
+    # By the values they share, and their size:
+    top_a, top_b, top_c = (
+        max((int(v[:18]) for v in x.values if v.isdecimal()), default=0) for x in (a, b, c)
+    )
+    loopy = second_loops > first_loops + len(a.codes) / 1000
+    if len(a.values) == 1 or first >= max(0.25, 4 * second):
+        return 0
+    if (
+        second >= max(0.25, 4 * first)
+        and not loopy
+        and (timed or top_a > top_c or len(a.values) > 9)
+    ):
+        return 1
+    if top_c > 10 * max(top_a, top_b) and first >= second:
+        return 0
+    if timed or top_a > 3 * max(top_b, top_c):
+        return 1 if timed and top_a > 10 * max(top_b, top_c) and second >= first else None
+    # Unless something speaks against it, an edge list is `i j w`.
+    return 0 if loopy or second < max(0.25, 1.5 * first) else None
 
 
 def _likeness(a: Column, b: Column) -> tuple[float, int]:

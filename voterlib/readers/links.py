@@ -1,5 +1,6 @@
 """Links as a file lists them, and their merging into a simple undirected graph."""
 
+import unicodedata
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -26,6 +27,20 @@ def number_nodes(labels: list[str]) -> tuple[list[str], np.ndarray]:
     ordered = whole + [label for label in distinct if not label.isdecimal()]
     index = {label: k for k, label in enumerate(ordered)}
     return ordered, np.array([index[label] for label in labels], dtype=np.int64)
+
+
+def odd_labels(labels: list[str]) -> list[str]:
+    """Notes on labels that may be slips of the pen. The labels are in `number_nodes` order."""
+    notes = []
+    words = [label for label in labels[-4:] if not label.isdecimal()]
+    if 0 < len(words) < 4 < len(labels):
+        notes.append(f"Labels are whole numbers, except {', '.join(map(repr, words))}.")
+    seen: dict[str, str] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold().replace("’", "'")
+        if (twin := seen.setdefault(plain.lstrip("0").removesuffix(".0"), label)) != label:
+            return [*notes, f"Labels such as {twin!a} and {label!a} are different nodes."]
+    return notes
 
 
 def between_two(pairs: np.ndarray, what: str, notes: list[str]) -> np.ndarray:

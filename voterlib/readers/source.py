@@ -83,8 +83,9 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         line = data[: error.start].decode(known or "utf-8", "replace").count("\n") + 1
         if known:
             raise ValueError(f"line {line} is not {known}: name the right encoding=") from None
-        if data.startswith(codecs.BOM_UTF8):
-            raise ValueError(f"line {line} is not UTF-8, unlike the file's start") from None
+    valid = data.decode("utf-8", "ignore")
+    if len(valid) - len(valid.encode("ascii", "ignore")) >= len(data) - len(valid.encode()):
+        raise ValueError(f"line {line} is not UTF-8, unlike other lines: mend it or give encoding=")
     # Any code page gives the same network; only the spelling of labels depends on it.
     notes.append(
         f"Line {line} is not UTF-8, so the file was read as Windows-1252; "

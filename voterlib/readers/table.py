@@ -18,11 +18,13 @@ import pandas as pd
 
 from . import source
 from .names import named_ends, role_of
-from .values import CLOCK, DAY, NUMBER, Column, kind_of
+from .values import CLOCK, DAY, Column, kind_of
 
 Row = tuple[int, list[str]]  # a line number and its cells
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _SPACED = re.compile(rf'"(?P<quoted>(?:[^"]|"")*)"(?!\S)|{DAY}\s{CLOCK}(?!\S)|(?P<end>#\s.*)|\S+')
+_COMMA = r"[-+]?\d+,\d+([eE][-+]?\d+)?"
+_SHEET_ERROR = re.compile(r"\s*#(N/A|NAME\?|[A-Z/0]+!)")  # a broken cell, not a comment
 _SAMPLE = 200  # rows that settle the delimiter and the width
 _TITLES = 10  # most lines of title
 
@@ -77,7 +79,8 @@ def from_text(
     source.check_limit(width * len(lines), source.MAX_CELLS, "cells", "it has about")
     sample = _below_title(sample, width, notes)
     top_line, top = sample[0]
-    if len(top) == width - 1 and named_ends(top) and [r[0] for _, r in sample[1:3]] == ["1", "2"]:
+    counted = [row[0] for _, row in sample[1:3] if _used(row) == width] == ["1", "2"]
+    if len(top) == width - 1 and named_ends(top) and counted:
         top.insert(0, "")  # R writes no name above its row numbers
     elif named_ends(top) and len(sample) > 1 and _used(top) <= min(len(top), width):
         top += [""] * (width - len(top)) * all(_used(row) <= len(top) for _, row in sample)
@@ -110,7 +113,7 @@ def _rows(lines: list[str], delimiter: str, comments: str, remarks: list[int]) -
     for number, line in numbered:
         if not line.strip(blank) or line.isspace():
             continue
-        if line.lstrip().startswith(marks):
+        if line.lstrip().startswith(marks) and not _SHEET_ERROR.match(line):
             remarks.append(number)
         elif delimiter == " " and ('"' in line or ":" in line or "#" in line):
             cells = [cell for cell in _SPACED.finditer(line) if not (cell["end"] and "#" in marks)]
@@ -144,8 +147,8 @@ def _find_delimiter(lines: list[str], comments: str) -> str:
         with suppress(ValueError):  # bad quotes are reported once the delimiter is known
             samples[delimiter].extend(islice(_rows(lines, delimiter, comments, []), _SAMPLE))
     spaced = samples.pop(" ")
-    words = [cell for _, row in spaced[len(spaced) // 2 :] for cell in row]
-    if _usual_width(spaced)[0] > 2 and all(NUMBER[","].fullmatch(w) for w in words if "," in w):
+    commas = [c for _, row in spaced[len(spaced) // 2 :] for c in row if "," in c and " " not in c]
+    if _usual_width(spaced)[0] > 2 and all(re.fullmatch(_COMMA, w) for w in commas):
         del samples[","]
     tabbed = [row for _, row in samples["\t"]]
     mixed = [c for row in tabbed for c in row if re.fullmatch(r"\d+( +[\d.]+)+ *", c)]
@@ -204,7 +207,7 @@ def _is_header(line: int, top: list[str], body: list[Column]) -> bool:
     if sum(role_of(cell) in ("i", "j") and len(cell) > 1 for cell in top) > 1:
         return True
     if not len(body[0].codes):
-        return False
+        return _is_wordy(top) and any(role_of(cell) in ("t", "w") for cell in top)
     if top == ["", *map(str, range(len(top) - 1))]:  # pandas, for a frame without names
         return True
     out_of_place = [

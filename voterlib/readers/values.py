@@ -15,7 +15,7 @@ NUMBER = {  # by decimal mark; the other mark may group thousands
     mark: re.compile(_NUMBER.format(mark, other) + r"(?:[eE][-+]?\d+)?", re.ASCII)
     for mark, other in (".,", ",.")
 }
-CLOCK = r"(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)?\s?([AaPp][Mm])?\s?(Z|UTC|GMT|[-+]\d\d:?\d\d)?"
+CLOCK = r"(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)?\s?([AaPp][Mm])?\s?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
 DAY = r"(\d{4}|\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d?)"
 _DATE = re.compile(rf"{DAY}(?:(?:T|,?\s+){CLOCK})?")
 _MONTH = r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\b"
@@ -94,7 +94,7 @@ class Column:
                 break
         mark = max(fits, key=lambda mark: fits[mark].sum())
         if not fits[mark].all():
-            self.refuse(~fits[mark], "is not a number like the others in its column")
+            self.refuse(~fits[mark], f"is not a number (with decimal={mark!r})")
         if len(fits) == 2 and fits["."].all() and fits[","].all():
             marked = ["." in cell or "," in cell for cell in self.values]
             if any(marked):
@@ -155,7 +155,7 @@ def _to_iso(cell: str, dayfirst: bool) -> str:
     if _COMPACT.fullmatch(cell):
         return f"{cell[:8]}T{cell[8:].lstrip('T') or '00'}"
     if not (date := _DATE.fullmatch(cell)):
-        return cell if re.match(r"\d{4}-\d\d-\d\d[T ]", cell) else ""
+        return ""
     year, _, month, day, hour, minute, second, half, zone = date.groups("")
     if len(year) < 4:
         year, month, day = (day, month, year) if dayfirst else (day, year, month)
