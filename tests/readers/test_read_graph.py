@@ -63,6 +63,11 @@ def test_spellings_of_one_network(write, content):
     assert weights(graph) == WEIGHTS
 
 
+@pytest.mark.parametrize("header", ["", "i,j\n", "0,1\n", "Node A,Node B\n", "name1,name2\n"])
+def test_headers_above_text_labels(write, header):
+    assert links(vl.read_graph(write(header + "a,b\nb,c\n"))) == [("a", "b"), ("b", "c")]
+
+
 def test_labels_stay_as_typed(write):
     labels = ["007", "7", "7.0", "NA", "null", "=1+1", "$x$", 'say "hi", Bob', "Ann Lee", "C#"]
     frame = pd.DataFrame({"source": labels, "target": np.roll(labels, 1)})

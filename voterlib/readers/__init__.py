@@ -209,7 +209,7 @@ def _attributes(
         name = column.name or ("weight" if weight else "")
         name = name if name and name not in attributes else f"column {k + 1}"
         if not weight and (column.kind not in NUMERIC or k < min(layout.ends) and not column.name):
-            notes.append(f"Not used: {title(table, k)}.")
+            notes.append(f"The {title(table, k)} is not used.")
             continue
         try:
             attributes[name] = column.numbers(decimal, table.usual_decimal, notes)

@@ -120,7 +120,9 @@ def _ends(table: Table, timed: bool) -> tuple[int, int]:
         k
         for k, c in enumerate(columns)
         if c.kind not in aside and role_of(c.name) not in ("t", "w") and (c.name or k or not headed)
-        if c.name.lower() not in ("id", "index", "unnamed: 0") or len(columns) < 4
+        if c.name.lower() not in ("id", "index", "unnamed: 0")
+        or len(columns) < 3
+        or len(c.values) < len(c.codes)
     ]
     if len(left) == 2:
         return left[0], left[1]
@@ -204,9 +206,9 @@ def _time(table: Table, free: dict[int, Column], first_end: int, timed: bool) ->
         return [3] if 3 in free else []
     numeric = [k for k, c in free.items() if c.kind in (*NUMERIC, "clock")]
     if any(column.name for column in table.columns):
-        lone = [k for k in numeric if len(table.columns) == 3 and not role_of(free[k].name)]
+        lone = [k for k in numeric if len(table.columns) == 3 and k and not role_of(free[k].name)]
         return (named or lone) if timed and len(named or lone) == 1 else []
     numeric = [k for k in numeric if len(free[k].values) > 1] or numeric
-    if timed:
+    if timed or clocks:
         return numeric if len(numeric) == 1 else []
     return [k for k in numeric if k < first_end][:1]

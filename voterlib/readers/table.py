@@ -5,7 +5,6 @@ Rows are split with the csv module, because pandas pads short rows and loses lin
 
 import csv
 import re
-import sys
 from array import array
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -192,14 +191,16 @@ def _columns(rows: Iterator[Row], width: int, used: int) -> list[Column]:
                     f"{' '.join(row)[:60]!r} (if the row is right, see delimiter= and skip=)"
                 )
             row = (row + [""] * width)[:width]
-        cells += map(sys.intern, row)
+        cells += row
         lines.append(line)
     return [Column.of(cells[k::width], lambda r: f"line {lines[r]}") for k in range(width)]
 
 
 def _select(column: Column, rows: np.ndarray) -> Column:
     codes, kept = pd.factorize(column.codes[rows])
-    return Column(codes, [column.values[k] for k in kept], lambda r: column.place(rows[r]))
+    return Column(
+        codes, np.array(column.values, dtype=object)[kept].tolist(), lambda r: column.place(rows[r])
+    )
 
 
 def _is_header(line: int, top: list[str], body: list[Column]) -> bool:
@@ -208,7 +209,8 @@ def _is_header(line: int, top: list[str], body: list[Column]) -> bool:
         return True
     if not len(body[0].codes):
         return _is_wordy(top) and any(role_of(cell) in ("t", "w") for cell in top)
-    if top == ["", *map(str, range(len(top) - 1))]:  # pandas, for a frame without names
+    counting = [*map(str, range(len(top)))]  # pandas writes these for a frame without names
+    if top == ["", *counting[:-1]] or top == counting and body[0].kind == body[1].kind == "text":
         return True
     out_of_place = [
         cell
@@ -219,7 +221,8 @@ def _is_header(line: int, top: list[str], body: list[Column]) -> bool:
         return True
     if any(cell in column.values for cell in top if cell for column in body):
         return False
-    if _is_wordy(top) and (out_of_place or named_ends(top) and not _like_codes(top, body)):
+    named = named_ends(top) and (role_of(top[0]) or not _like_codes(top, body))
+    if _is_wordy(top) and (out_of_place or named):
         return True
     # A link that is apart from all others is plausible only if it looks like them.
     ends = Counter(c.values[code] for c in body[:2] for code in c.codes[:100_000])

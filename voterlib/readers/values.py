@@ -56,7 +56,9 @@ class Column:
     def of(cls, cells: Sequence[str] | np.ndarray, place: Callable[[int], str]) -> "Column":
         """Index the cells, without the spaces around them."""
         codes, typed = pd.factorize(np.asarray(cells, dtype=object))
-        merged, values = pd.factorize(np.array([cell.strip() for cell in typed], dtype=object))
+        if (bare := [cell.strip() for cell in typed]) == typed.tolist():
+            return cls(codes, bare, place)
+        merged, values = pd.factorize(np.array(bare, dtype=object))
         return cls(merged[codes], values.tolist(), place)
 
     @cached_property
