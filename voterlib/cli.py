@@ -1,6 +1,7 @@
 """The `voterlib` command. Heavy modules load inside the commands, so `--help` answers at once."""
 
 import argparse
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -62,8 +63,11 @@ def _simulate(
     _check_outputs([path for path in (out, survival) if path], file, force)
     clock = parse_law(law)
     reading = {name: options.pop(name) for name in _READER_OPTIONS if name in options}
-    graph = vl.read_graph(file, **reading)
-    print(repr(graph), flush=True)
+    try:
+        graph = vl.read_graph(file, **reading)
+    except ValueError as error:
+        raise ValueError(_with_flags(str(error))) from None
+    print(_with_flags(repr(graph)), flush=True)
     options["initial"] = _initial(initial)
 
     with connect(scheduler) as executor:
@@ -82,6 +86,11 @@ def _simulate(
         both = ((law, runs), ("baseline", baseline))
         write_csv(pd.concat(vl.statistics.survival(r).assign(law=n) for n, r in both), survival)
     print(f"\nAgainst exponential clocks of the same mean: {vl.statistics.ratio(runs, baseline)}")
+
+
+def _with_flags(text: str) -> str:
+    """Spell the reader's advice, such as `header=True`, as it is typed in a shell."""
+    return re.sub(rf"(?<=[ (])({'|'.join(_READER_OPTIONS)})=", r"--\1=", text)
 
 
 def _initial(text: str) -> float | list[int]:
@@ -124,8 +133,25 @@ def _whole(text: str) -> int:
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
 
 
+def _truth(text: str) -> bool:
+    if text.lower() not in ("true", "false"):
+        raise argparse.ArgumentTypeError(f"{text!r} is neither true nor false")
+    return text.lower() == "true"
+
+
+def _character(text: str) -> str:
+    return text.replace(r"\t", "\t")
+
+
 _READER_OPTIONS: dict[str, dict[str, Any]] = {
     "largest_component": {"action": "store_true", "help": "keep only the largest component"},
+    "columns": {"help": "a layout such as 'i j w' (nodes, weight; _ ignores), or header names"},
+    "header": {"type": _truth, "metavar": "true|false", "help": "whether row 1 names the columns"},
+    "delimiter": {"type": _character, "help": r"one character; \t for a tab"},
+    "decimal": {"choices": (".", ","), "metavar": "MARK", "help": "a point or a comma"},
+    "encoding": {"help": "a Python codec, such as cp1251"},
+    "comments": {"help": "the characters that start a comment line (default: #%%)"},
+    "skip": {"type": int, "metavar": "N", "help": "lines to ignore at the top"},
 }
 
 

@@ -200,10 +200,13 @@ class _Status(tqdm):
     def forward(self, text: str) -> None:
         """Show what the kernel wrote to stderr."""
         bars = [bar for bar in kernels.PROGRESS_BAR.findall(text) if bar.strip()]
-        if bars and not self.disable:
-            self.set_description_str(f"{self._stem}: {bars[-1]}")
-        elif bars and time.monotonic() - self._logged > 30:
-            self._logged = time.monotonic()
-            self.write(f"{self._stem}: {bars[-1]}", file=sys.stderr)
+        if bars:
+            title, _, meter = bars[-1].strip().rpartition(": ")
+            line = f"{self._stem}: {meter} {title}"  # a narrow terminal cuts the title
+            if not self.disable:
+                self.set_description_str(line)
+            elif time.monotonic() - self._logged > 30:
+                self._logged = time.monotonic()
+                self.write(line, file=sys.stderr)
         if message := kernels.PROGRESS_BAR.sub("", text).strip():
             self.write(f"{self._stem}: {message}", file=sys.stderr)
