@@ -14,6 +14,7 @@ from .values import NUMERIC, Column
 
 Columns = str | Sequence[str | int] | Mapping[str, str | int]
 _HOW = "say which is which with columns=, such as 'i j t', 't i j', 'i j w' or header names"
+_ROW_NUMBERS = ("", "id", "index", "unnamed: 0")
 _SKIP = ("_", "-", "x")
 
 
@@ -116,13 +117,12 @@ def _ends(table: Table, timed: bool) -> tuple[int, int]:
     stamps = sum(column.kind == "stamp" for column in columns)
     aside = ("date", "clock", "empty", "stamp" if stamps == 1 and len(columns) > 2 else "")
     headed = any(column.name for column in columns)
+    counted = headed and len(columns) > 2 and columns[0].name.lower() in _ROW_NUMBERS
+    counted &= len(columns[0].values) == len(columns[0].codes)
     left = [
         k
         for k, c in enumerate(columns)
-        if c.kind not in aside and role_of(c.name) not in ("t", "w") and (c.name or k or not headed)
-        if c.name.lower() not in ("id", "index", "unnamed: 0")
-        or len(columns) < 3
-        or len(c.values) < len(c.codes)
+        if c.kind not in aside and role_of(c.name) not in ("t", "w") and (k or not counted)
     ]
     if len(left) == 2:
         return left[0], left[1]
@@ -206,7 +206,8 @@ def _time(table: Table, free: dict[int, Column], first_end: int, timed: bool) ->
         return [3] if 3 in free else []
     numeric = [k for k, c in free.items() if c.kind in (*NUMERIC, "clock")]
     if any(column.name for column in table.columns):
-        lone = [k for k in numeric if len(table.columns) == 3 and k and not role_of(free[k].name)]
+        lone = [k for k in numeric if len(table.columns) == 3 and not role_of(free[k].name)]
+        lone = [k for k in lone if free[k].name.lower() not in _ROW_NUMBERS]
         return (named or lone) if timed and len(named or lone) == 1 else []
     numeric = [k for k in numeric if len(free[k].values) > 1] or numeric
     if timed or clocks:
