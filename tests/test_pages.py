@@ -16,6 +16,7 @@ def test_formulas_become_mathml_even_in_tables():
 def test_code_escaped_dollars_and_broken_formulas_stay_text():
     assert markdown(r"`$a$` costs \$1 or \$2") == "<p><code>$a$</code> costs $1 or $2</p>\n"
     assert "<code>x^</code>" in markdown("$x^$")
+    assert "<b" not in markdown(r"$\text{a<b}$")
 
 
 def test_the_index_is_the_claims_page_and_links_follow_it():

@@ -38,6 +38,7 @@ class _Kernel(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         options = ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
+        options += ["--log-level=CRITICAL"]  # or an ordinary shutdown may log an interrupt
         return KernelSpec(
             argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options],
             env={"MPLBACKEND": "module://matplotlib_inline.backend_inline"},

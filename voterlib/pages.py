@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from html import escape
+from xml.etree import ElementTree
 
 import mistune
 from latex2mathml.converter import convert
@@ -32,7 +33,8 @@ a { color: #0a5c9e; } h1, h2 { line-height: 1.2; } img { max-width: 100%; }
 pre { margin: 0.4rem 0; padding: 0.5rem 0.7rem; overflow-x: auto; font-size: 0.82rem; }
 summary { color: #66717c; font-size: 0.75rem; cursor: pointer; }
 .output, math[display=block] { overflow-x: auto; overflow-y: hidden; margin: 0.5rem 0; }
-math { font-size: 1.08em; padding: 0.1em 0; } mtd { padding: 0.2em 0.3em; }
+math { font-family: "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math; }
+math { padding: 0.1em 0; } mtd { padding: 0.2em 0.3em; }
 table { border: 0; border-collapse: collapse; font-size: 0.88rem; }
 th, td { border: 0; border-bottom: 1px solid #d8dde2; padding: 0.3rem 0.6rem; }
 th { text-align: left; } .dataframe th, .dataframe td { text-align: right; }
@@ -112,9 +114,11 @@ def markdown(text: str) -> str:
 def _mathml(latex: str, display: str) -> str:
     latex = re.sub(r"\{align(ed)?\}", "{align*}", latex)  # the converter's unnumbered form
     try:
-        return convert(latex, display=display)
+        mathml = convert(latex, display=display)
+        ElementTree.fromstring(mathml)  # a stray `<` in \text would swallow the rest of the page
     except Exception:  # the converter's errors share no base class; show the source instead
         return f"<code>{escape(latex)}</code>"
+    return mathml
 
 
 def _title(stem: str, notebook: NotebookNode) -> str:
