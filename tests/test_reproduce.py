@@ -19,9 +19,11 @@ PREAMBLE = """
 import os, sys, time
 from pathlib import Path
 class study:
-    def save(text, name):
+    def path(name):
         Path(out, "figures").mkdir(parents=True, exist_ok=True)
-        Path(out, "figures", name + ".csv").write_text(text)
+        return Path(out, "figures", name)
+    def save(text, name):
+        study.path(name + ".csv").write_text(text)
 """
 RING = """
 from tqdm import tqdm
@@ -34,8 +36,7 @@ print(Path(out, "figures"), store)
 runs
 """
 CLAIMS = """
-study.save("", "claims")
-size = Path(out, "figures", "claims.md").write_text(Path(store, "runs").read_text() + " \\\\1")
+size = study.path("claims.md").write_text(Path(store, "runs").read_text() + " \\\\1")
 """
 
 
@@ -104,7 +105,9 @@ def test_mistakes_are_refused_before_any_work(arguments, message, capsys):
     assert not Path("out").exists()
 
 
-@pytest.mark.parametrize("name", ["index.html", "figures/fig4.png", "notebooks/00_claims.ipynb"])
+@pytest.mark.parametrize(
+    "name", ["index.html", "figures/fig4.png", "figures/claims.md", "notebooks/00_claims.ipynb"]
+)
 def test_a_strangers_file_is_refused_before_any_work(name, capsys):
     path = Path("out", name)
     path.parent.mkdir(parents=True)
@@ -131,7 +134,8 @@ def test_failures_are_named_and_do_not_stop_the_rest(capsys):
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
-def test_a_stopped_run_leaves_no_kernel_and_resumes(how, status):
+def test_a_stopped_run_leaves_no_kernel_and_resumes(how, status, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # a killed process cannot clean up
     add(
         "07_endless",
         "if not Path(store, 'half').exists():\n"

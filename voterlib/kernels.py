@@ -1,5 +1,6 @@
 """Execute notebooks through papermill on this interpreter, and keep only what is repeatable."""
 
+import logging
 import os
 import re
 import site
@@ -21,6 +22,8 @@ from nbformat import NotebookNode
 PROGRESS_BAR = re.compile(r"\r([^\r\n]*\d\d:\d\d[^\r\n]*| *)|\x1b\[A")
 INJECTED = "injected-parameters"
 
+logging.getLogger("papermill").addHandler(logging.NullHandler())  # `execute` reports failures
+
 
 class _Kernel(AsyncKernelManager):
     """A kernel on the running interpreter, whatever kernels are registered with Jupyter."""
@@ -41,7 +44,8 @@ class _Kernel(AsyncKernelManager):
         options += ["--log-level=CRITICAL"]  # or an ordinary shutdown may log an interrupt
         return KernelSpec(
             argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options],
-            env={"MPLBACKEND": "module://matplotlib_inline.backend_inline"},
+            # Figures go into the notebook, and no terminal's width cuts a progress bar short.
+            env={"MPLBACKEND": "module://matplotlib_inline.backend_inline", "TQDM_NCOLS": "0"},
             language="python",
         )
 

@@ -120,10 +120,11 @@ def select(names: Iterable[str]) -> list[Path]:
 
 
 def products(stem: str, notebook: NotebookNode) -> list[str]:
-    """The files that a notebook gives, as far as its `save(figure, "name")` calls tell."""
+    """The files that a notebook gives, as far as its calls of `Study.save` and `.path` tell."""
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     figures = re.findall(r"""\.save\(\s*[^,\n]+,\s*["']([\w.-]+)["']""", code)
     names = [f"figures/{name}.{kind}" for name in figures for kind in ("png", "pdf", "csv")]
+    names += [f"figures/{name}" for name in re.findall(r"""\.path\(["']([\w.-]+)["']""", code)]
     return [f"notebooks/{stem}.ipynb", f"notebooks/{stem}.html", *names]
 
 
