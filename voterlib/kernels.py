@@ -66,7 +66,7 @@ def execute(
     source: NotebookNode, parameters: Mapping[str, Any], on_stderr: Callable[[str], None]
 ) -> tuple[NotebookNode, str | None]:
     """Return an executed copy of `source`, and where and why it failed, if it did."""
-    live = SimpleNamespace(notebook=None, cell=None)
+    live = SimpleNamespace(notebook=None, cells=[])
     source = deepcopy(source)
     for cell in source.cells:  # or a failure would leave old results in the cells after it
         if cell.cell_type == "code":
@@ -83,18 +83,18 @@ def execute(
             start_timeout=300,
             stderr_file=SimpleNamespace(write=on_stderr, flush=lambda: None),
             on_notebook_start=lambda notebook: setattr(live, "notebook", notebook),
-            on_cell_execute=lambda cell, cell_index: setattr(live, "cell", cell),
+            on_cell_execute=lambda cell, cell_index: live.cells.append(cell),
         )
     except papermill.PapermillExecutionError as error:
         cause = f"{error.ename}: {error.evalue}".removesuffix(": ")
     except RuntimeError as error:
-        if live.cell is None:
+        if not live.cells:
             return source, f"before its first cell: {error}"
         cause = str(error)
     else:
         return executed, None
-    first_line = live.cell.source.strip().partition("\n")[0]
-    return live.notebook, f"in cell [{live.cell.execution_count}] `{first_line}`: {cause}"
+    first_line = live.cells[-1].source.strip().partition("\n")[0]
+    return live.notebook, f"in cell [{len(live.cells)}] `{first_line}`: {cause}"
 
 
 def tidy(notebook: NotebookNode, paths: Mapping[str, str]) -> None:
