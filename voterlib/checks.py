@@ -42,3 +42,10 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
 def seed(value: object) -> int:
     """Return the seed, or draw one that a spreadsheet can hold without rounding."""
     return secrets.randbits(48) if value is None else integer("seed", value, 0)
+
+
+def flag(name: str, value: object) -> bool:
+    """Return a true or false value as a bool. The text "false" is neither."""
+    if value not in (True, False):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)

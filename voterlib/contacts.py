@@ -96,7 +96,7 @@ class Contacts:
             f"Kept the largest of {component.max() + 1:,} components; dropped "
             f"{(~nodes).sum():,} nodes and {(~kept).sum():,} contacts."
         )
-        labels = [self.labels[i] for i in np.flatnonzero(nodes)]
+        labels = [self.labels[i] for i in np.flatnonzero(nodes).tolist()]
         return self._part(self.times[kept], (np.cumsum(nodes) - 1)[pairs[kept]], labels, note)
 
     def _part(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import numbers
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -64,11 +63,6 @@ class Graph:
             return np.full(self.n_nodes, self.n_nodes - 1)
         return np.bincount(self.edges.ravel(), minlength=self.n_nodes)
 
-    @cached_property
-    def digest(self) -> str:
-        """A hash of the links, in their order."""
-        return hashlib.sha256(self.edges.astype("<i4").tobytes()).hexdigest()
-
     def adjacency(self) -> Any:
         """The symmetric adjacency matrix, as a SciPy CSR array."""
         from scipy.sparse import csr_array
@@ -103,7 +97,7 @@ class Graph:
         return Graph(
             int(nodes.sum()),
             (np.cumsum(nodes) - 1)[self.edges[links]],
-            labels=[self.labels[i] for i in np.flatnonzero(nodes)],
+            labels=[self.labels[i] for i in np.flatnonzero(nodes).tolist()],
             attributes={key: values[links] for key, values in self.attributes.items()},
             notes=(*self.notes, note),
             name=self.name,

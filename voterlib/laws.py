@@ -6,7 +6,6 @@ next event with the equilibrium density p1 = S / <tau>, whose survival function 
 
 from __future__ import annotations
 
-import hashlib
 import math
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -271,8 +270,7 @@ class Empirical(Law):
         return f"Empirical({len(self.intervals):,} intervals, mean={self.mean:g})"
 
     def parameters(self) -> dict[str, Any]:
-        digest = hashlib.sha256(self.intervals.astype("<f8").tobytes()).hexdigest()
-        return {"intervals": digest, "mean": self.mean}
+        return {"intervals": self.intervals, "mean": self.mean}
 
     @property
     def variance(self) -> float:

@@ -1,0 +1,77 @@
+"""The generator, the ziggurat, the hazards and the skip, each on its own."""
+
+import numba
+import numpy as np
+import pytest
+from scipy import stats
+
+import voterlib as vl
+from voterlib import encoding
+from voterlib.engines import clocks, random
+
+
+@numba.njit
+def words(rng, count):
+    return [random.word(rng) for _ in range(count)]
+
+
+@numba.njit
+def woken(law, rng, gap, count):
+    random.restart(rng, 0)
+    out = np.empty((2, count))
+    for i in range(count):
+        out[0, i], out[1, i] = clocks.wake(law, rng, gap)
+    return out
+
+
+@numba.njit
+def hazards(law, t):
+    return clocks._hazard(law, t), clocks._equilibrium_hazard(law, t)
+
+
+def test_the_generator_is_numpys_sfc64():
+    theirs, ours = np.random.SFC64(5), encoding.stream(0)
+    ours.state[:] = theirs.state["state"]["state"]
+    assert words(ours, 100) == theirs.random_raw(100).tolist()
+
+
+@pytest.mark.parametrize("shape", [0.0, 0.25, 0.5, 2.5, 1e4])
+def test_ziggurat_layers_have_equal_areas(shape):
+    widths, heights = random.ziggurat(shape)
+    areas = widths[:-1] * np.diff(heights)
+    np.testing.assert_allclose(areas, areas[0], rtol=1e-8)
+
+
+@pytest.mark.parametrize("law", [vl.PowerLaw(3.5), vl.PowerLaw(2.5)], ids=str)
+@pytest.mark.parametrize("gap", [3.0, 20.0])
+def test_a_skipped_sleep_equals_a_played_one(law, gap):
+    check_skip(law, gap, 300_000)
+
+
+@pytest.mark.parametrize("law", [vl.Weibull(0.4), vl.Gamma(0.2), vl.Exponential()], ids=str)
+@pytest.mark.parametrize("gap", [0.5, 5.0])
+def test_the_skip_for_other_laws(law, gap):
+    check_skip(law, gap, 100_000)
+
+
+def check_skip(law, gap, count):
+    """Short gaps take the rare branch often. Leaving it out would move the laws by over 2%."""
+    clock = encoding.clock(law)
+    skipped = woken(clock._replace(skip=0.0), encoding.stream(1), gap, count)
+    played = woken(clock._replace(skip=np.inf), encoding.stream(2), gap, count)
+    for a, b in zip(skipped.round(9), played.round(9), strict=True):
+        assert stats.ks_2samp(a, b, method="asymp").pvalue > 1e-4
+
+
+@pytest.mark.parametrize(
+    "law", [vl.Weibull(0.5), vl.Gamma(0.3), vl.Gamma(40), vl.LogNormal(1.5)], ids=str
+)
+def test_hazards(law):
+    clock = encoding.clock(law)
+    times = np.geomspace(0.3 if law == vl.Gamma(40) else 1e-4, 8, 40)
+    h, h1 = np.array([hazards(clock, t) for t in times]).T
+    np.testing.assert_allclose(h, law.pdf(times) / law.survival(times), rtol=1e-9)
+    assert h.max() <= clock.bound
+    if clock.skip < np.inf:
+        expected = law.equilibrium_pdf(times) / law.equilibrium_survival(times)
+        np.testing.assert_allclose(h1, expected, rtol=1e-9)

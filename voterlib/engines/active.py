@@ -1,0 +1,137 @@
+"""The active engine, for graphs on which few links disagree.
+
+Only clocks that can change an opinion are queued. The others sleep with their next event stored,
+and are brought up to date when a neighbour's flip wakes them. This engine can also keep a log.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64
+from numpy.typing import NDArray
+
+from .batch import Terms, begin, copy, finish
+from .clocks import Clock, equilibrium, interval, wake
+from .jit import inline, kernel, outline
+from .network import LINK, Network, neighbour, rate, slots_of, update
+from .queue import earliest, new_queue, pop, push, replace
+from .random import Stream, halted, word
+
+NOTHING, FLIPS, SOJOURNS = range(3)
+NEVER = -1.0  # the last event of a clock that has not fired since the start
+
+
+class Log(NamedTuple):
+    """Rows of (run, time, node, disagreeing links, ones) or (run, time, link, last, next event).
+
+    The log of flips opens each run with a row at time -1 for each node of opinion 1, and one at
+    time 0 for node -1.
+    """
+
+    kind: int
+    rows: NDArray[np.float64]
+    used: NDArray[np.int64]  # keeps counting when the rows are full
+
+
+def new_log(kind: int = NOTHING, capacity: int = 0) -> Log:
+    return Log(kind, np.empty((capacity, 5)), np.zeros(1, np.int64))
+
+
+def workspace(net: Network, law: Clock, log: Log | None = None) -> tuple[Any, ...]:
+    opinion, awake = np.empty(net.n, np.uint8), np.empty(net.clocks, np.bool_)
+    last, due, found = np.empty(net.clocks), np.empty(net.clocks), np.empty(net.n + 1, np.uint32)
+    return opinion, awake, last, due, found, new_queue(net.clocks), log or new_log()
+
+
+@outline
+def _note(log: Log, run: float, time: float, index: float, a: float, b: float) -> None:
+    if log.used[0] < len(log.rows):
+        for column, value in enumerate((run, time, index, a, b)):
+            log.rows[log.used[0], column] = value
+    log.used[0] += 1
+
+
+@inline
+def _opponents(net: Network, opinion: Any, node: int, found: Any) -> Any:
+    """List a node's disagreeing links (link rule) or neighbours (node rules); return how many."""
+    first, degree = slots_of(net, node)
+    count = uint64(0)
+    slot, own = first, opinion[uint64(node)]
+    while slot < first + degree:
+        other, link = neighbour(net, node, slot)
+        found[count] = link if net.rule == LINK else other
+        count += uint64(opinion[uint64(other)] ^ own)
+        slot += 1
+    return np.int64(count)
+
+
+@kernel
+def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
+    opinion, awake, last, due, found, queue, log = work
+    for row in out:
+        ones = begin(terms, rng, row, opinion)
+        for clock in range(net.clocks):
+            awake[clock], last[clock] = False, NEVER
+            due[clock] = equilibrium(law, rng) / rate(net, clock)
+        size = disagreeing = 0
+        for node in range(net.n):
+            count = _opponents(net, opinion, node, found)
+            disagreeing += count * opinion[node]
+            for i in range(count):
+                if not awake[found[i]]:
+                    awake[found[i]] = True
+                    size = push(queue, size, due[found[i]], found[i])
+            if log.kind == FLIPS and opinion[node]:
+                _note(log, float(row.run), -1.0, float(node), 0.0, 0.0)
+        if log.kind == FLIPS:
+            _note(log, float(row.run), 0.0, -1.0, float(disagreeing), float(ones))
+
+        now, flips, age_sum, age_count = 0.0, 0, 0.0, 0
+        while 0 < ones < net.n:
+            now, clock = earliest(queue)
+            if now >= terms.max_time or halted(rng):
+                break
+            fired = uint64(clock)
+            last[fired], due[fired] = now, now + interval(law, rng) / rate(net, clock)
+            source, target = update(net, clock, word(rng))
+            change = copy(opinion, source, target)
+            ones += change
+            # A link agrees after its event, and sleeps; a node may still have opponents.
+            vacant = net.rule == LINK or _opponents(net, opinion, clock, found) == 0
+            awake[fired] = not vacant
+            if not vacant:
+                replace(queue, size, due[fired], clock)
+            count = 0
+            if change:
+                flips += 1
+                count = _opponents(net, opinion, target, found)
+                if log.kind == FLIPS:
+                    disagreeing += 2 * count - slots_of(net, target)[1]
+                    _note(log, float(row.run), now, float(target), float(disagreeing), float(ones))
+                if net.rule != LINK and count:
+                    found[count] = target
+                    count += 1
+            for i in range(count):
+                woken = found[uint64(i)]
+                if not awake[woken]:
+                    awake[woken] = True
+                    if due[woken] < now:
+                        speed = rate(net, woken)
+                        age, wait = wake(law, rng, (now - due[woken]) * speed)
+                        last[woken], due[woken] = now - age / speed, now + wait / speed
+                    if vacant:  # the fired clock's place saves a pop and a push
+                        replace(queue, size, due[woken], woken)
+                        vacant = False
+                    else:
+                        size = push(queue, size, due[woken], woken)
+                seen = last[woken] != NEVER
+                age_sum += (now - last[woken]) * seen
+                age_count += seen
+                if log.kind == SOJOURNS:
+                    _note(log, float(row.run), now, float(woken), last[woken], due[woken])
+            if vacant:
+                size = pop(queue, size)
+        if halted(rng):
+            return
+        finish(row, now, ones, net.n, flips)
+        row.age_sum, row.age_count = age_sum, age_count

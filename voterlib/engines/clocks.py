@@ -1,0 +1,210 @@
+"""Renewal clocks of mean interval 1: their draws, their hazards, and how a sleeping one wakes.
+
+The exponential and power laws are inlined into the engines; the others cost a call.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .jit import inline, kernel, outline
+from .random import (
+    Stream,
+    exponential,
+    gamma,
+    gamma_beyond,
+    halted,
+    lomax,
+    normal,
+    pick,
+    restart,
+    uniform,
+    word,
+)
+
+EXPONENTIAL, POWER, WEIBULL, GAMMA, LOGNORMAL, CUTOFF, EMPIRICAL = range(7)
+
+
+class Clock(NamedTuple):
+    kind: int
+    shape: float  # alpha - 1 for the power laws, sigma for the log-normal
+    scale: float
+    cutoff: float
+    bound: float  # of the hazard; infinite if there is none
+    skip: float  # sleeps longer than this are skipped; infinite unless the hazard decreases
+    table: NDArray[np.float64]  # for intervals: a ziggurat, or the observed values in one row
+    first_table: NDArray[np.float64]  # for first waits: a ziggurat, or the values' running sum
+
+
+@inline
+def interval(law: Clock, rng: Stream) -> float:
+    """The time from one event to the next: a draw from p."""
+    if law.kind <= POWER:
+        return law.scale * lomax(rng, law.table, law.shape)
+    return _other_interval(law, rng)
+
+
+@outline
+def _other_interval(law: Clock, rng: Stream) -> float:
+    if law.kind == WEIBULL:
+        return law.scale * exponential(rng) ** (1 / law.shape)
+    if law.kind == GAMMA:
+        return law.scale * gamma(rng, law.shape)
+    if law.kind == LOGNORMAL:
+        return law.scale * math.exp(law.shape * normal(rng))
+    if law.kind == CUTOFF:
+        return min(law.scale * lomax(rng, law.table, law.shape), law.cutoff * exponential(rng))
+    return law.table[0, pick(word(rng), law.table.shape[1])]
+
+
+@inline
+def equilibrium(law: Clock, rng: Stream) -> float:
+    """A draw from p1: the wait for the next event, or the age, at a random instant."""
+    if law.kind <= POWER:
+        return law.scale * lomax(rng, law.first_table, max(law.shape - 1, 0.0))
+    return _other_equilibrium(law, rng)
+
+
+@outline
+def _other_equilibrium(law: Clock, rng: Stream) -> float:
+    if law.kind == WEIBULL:
+        return law.scale * gamma(rng, 1 / law.shape) ** (1 / law.shape)
+    if law.kind == CUTOFF:
+        least = law.scale / law.cutoff
+        return law.cutoff * (gamma_beyond(rng, 1 - law.shape, least) - least)
+    # The others: a uniform point in an interval that is drawn in proportion to its length.
+    if law.kind == GAMMA:
+        length = law.scale * gamma(rng, law.shape + 1)
+    elif law.kind == LOGNORMAL:
+        length = law.scale * math.exp(law.shape * (law.shape + normal(rng)))
+    else:
+        length = law.table[0, weighted(law.first_table[0], uniform(rng))]
+    return uniform(rng) * length
+
+
+@inline
+def weighted(running_sum: NDArray[np.float64], u: float) -> int:
+    """The index on which the fraction u of a running sum of weights falls."""
+    low, high = 0, len(running_sum) - 1
+    target = u * running_sum[high]
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if running_sum[middle] > target else (middle + 1, high)
+    return low
+
+
+@inline
+def remaining(law: Clock, rng: Stream, age: float) -> float:
+    """The wait for the next event, given the age. Only for laws whose sleeps are skipped."""
+    if law.kind <= POWER:
+        return (law.scale + age * law.kind) * lomax(rng, law.table, law.shape)
+    return _other_remaining(law, rng, age)
+
+
+@outline
+def _other_remaining(law: Clock, rng: Stream, age: float) -> float:
+    x = age / law.scale
+    if x < 1e-290:
+        return _other_interval(law, rng)
+    if law.kind == WEIBULL:
+        return law.scale * max((x**law.shape + exponential(rng)) ** (1 / law.shape) - x, 0.0)
+    return law.scale * (gamma_beyond(rng, law.shape, x) - x)
+
+
+@inline
+def fires(law: Clock, age: float, u: float) -> bool:
+    """Whether u * bound lies below the hazard at this age."""
+    if law.kind == POWER:
+        return u * (age + law.scale) < law.scale
+    return u * law.bound < _hazard(law, age)
+
+
+@outline
+def _hazard(law: Clock, age: float) -> float:
+    x = age / law.scale
+    if law.kind == WEIBULL:
+        return law.shape * x ** (law.shape - 1) / law.scale
+    if law.kind == GAMMA:
+        return 1 / (age * _gamma_tail(law.shape, x))
+    if law.kind == LOGNORMAL:
+        z = math.log(x) / law.shape / math.sqrt(2)
+        return math.sqrt(2 / math.pi) * math.exp(-z * z) / (law.shape * age * math.erfc(z))
+    return law.shape / (age + law.scale) + 1 / law.cutoff
+
+
+@outline
+def _equilibrium_hazard(law: Clock, s: float) -> float:
+    """h1 = p1 / P1, for the Weibull and gamma laws."""
+    x = s / law.scale
+    if law.kind == WEIBULL:
+        return law.shape / (s * _gamma_tail(1 / law.shape, x**law.shape))
+    return 1 / (law.scale * (law.shape - x + 1 / _gamma_tail(law.shape, x)))
+
+
+@outline
+def _gamma_tail(a: float, x: float) -> float:
+    """The upper incomplete gamma function over x^a exp(-x): a series, or a continued fraction."""
+    n = 0
+    if x < a + 1:
+        term = total = 1 / a
+        while term > 1e-17 * total:
+            n += 1
+            term *= x / (a + n)
+            total += term
+        return math.exp(x - a * math.log(x) + math.lgamma(a)) - total
+    c, d, change = math.inf, 1 / (x + 1 - a), 0.0
+    total = d
+    while abs(change - 1) > 1e-15:
+        n += 1
+        top, bottom = n * (a - n), x + 1 - a + 2 * n
+        c, d = bottom + top / c, 1 / (bottom + top * d)
+        change = c * d
+        total *= change
+    return total
+
+
+@inline
+def wake(law: Clock, rng: Stream, gap: float) -> tuple[float, float]:
+    """The age of a clock that is known to have fired `gap` ago, and its wait for the next event.
+
+    A sleeping clock is never reset. A short sleep is played event by event; a long one is skipped
+    exactly, by the argument in docs/engines.md.
+    """
+    if gap > law.skip:
+        age = equilibrium(law, rng)
+        if age > gap:
+            age = gap if law.kind == EXPONENTIAL else _age_without_renewal(law, rng, gap)
+        return age, remaining(law, rng, age)
+    age = gap
+    while True:
+        step = interval(law, rng)
+        if step >= age or halted(rng):
+            return age, step - age
+        age -= step
+
+
+@outline
+def _age_without_renewal(law: Clock, rng: Stream, gap: float) -> float:
+    """The rare branch of the skip: play the gap with the reduced hazard h(age) - h1(s)."""
+    s = age = 0.0
+    while True:
+        step = remaining(law, rng, age)
+        if step >= gap - s or halted(rng):
+            return age + (gap - s)
+        s += step
+        age += step
+        if law.kind == POWER:
+            h, h1 = law.shape * (s + law.scale), (law.shape - 1) * (age + law.scale)  # in ratio
+        else:
+            h, h1 = _hazard(law, age), _equilibrium_hazard(law, s)
+        age *= uniform(rng) * h < h1
+
+
+@kernel
+def fill(law: Clock, rng: Stream, first: bool, out: NDArray[np.float64]) -> None:
+    """Fill `out` with equilibrium waits, or with intervals."""
+    restart(rng, 0)
+    for i in range(len(out)):
+        out[i] = equilibrium(law, rng) if first else interval(law, rng)

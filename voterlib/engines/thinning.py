@@ -1,0 +1,69 @@
+"""The thinning engine, for dense graphs and bounded hazards. It needs no queue.
+
+Events are proposed at a constant rate, each on a clock chosen uniformly, and a proposal is accepted
+with probability hazard(age) / bound.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .batch import Terms, begin, copy, finish
+from .clocks import EXPONENTIAL, POWER, Clock, equilibrium, fires
+from .jit import inline, kernel
+from .network import LINK, Network, rate, update
+from .random import Stream, exponential, halted, pick, uniform, word
+
+
+def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
+    return np.empty(net.n, np.uint8), np.empty(0 if law.kind == EXPONENTIAL else net.clocks)
+
+
+@kernel
+def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
+    opinion = work[0]
+    for row in out:
+        ones = begin(terms, rng, row, opinion)
+        # The same call in each branch: the compiler strips from each copy what it cannot need.
+        plain = net.rule == LINK and not len(net.rates)
+        if plain and law.kind == EXPONENTIAL and not net.complete:  # noqa: SIM114
+            _play(net, law, terms, rng, work, row, ones)
+        elif plain and law.kind == POWER and net.complete:  # noqa: SIM114
+            _play(net, law, terms, rng, work, row, ones)
+        elif plain and law.kind == POWER:
+            _play(net, law, terms, rng, work, row, ones)
+        else:
+            _play(net, law, terms, rng, work, row, ones)
+        if halted(rng):
+            return
+
+
+@inline
+def _play(
+    net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, row: Any, start: int
+) -> None:
+    opinion, last = work
+    spacing = 1 / (net.clocks * net.top_rate * law.bound)
+    for clock in range(len(last)):
+        last[clock] = -equilibrium(law, rng) / rate(net, clock)
+    now, ones, flips = 0.0, start, 0
+    while 0 < ones < net.n:
+        now += spacing * exponential(rng)
+        if now >= terms.max_time or halted(rng):
+            break
+        bits = word(rng)
+        clock = pick(bits, net.clocks)
+        speed = rate(net, clock)
+        if len(net.rates) and uniform(rng) * net.top_rate >= speed:
+            continue
+        source, target = update(net, clock, bits if net.rule == LINK else word(rng))
+        if law.kind != EXPONENTIAL:
+            before = last[np.uint64(clock)]
+            accepted = fires(law, (now - before) * speed, uniform(rng))
+            last[np.uint64(clock)] = now if accepted else before
+            source = source if accepted else target
+        change = copy(opinion, source, target)
+        ones += change
+        flips += change & 1
+    finish(row, now, ones, net.n, flips)
