@@ -43,41 +43,36 @@ def choose(
     return engine
 
 
-def expected_events(model: Model, law: Clock, tail: float) -> float:
-    """About how many clock events a run holds. T grows with N times the resistance."""
-    graph, weights = model.graph, model.weights
-    total = graph.n_links if weights is None else weights.sum()
-    events = math.log(2) * graph.n_nodes * typical_resistance(graph, weights) * total
-    if law.kind == clocks.POWER:
-        rivals = 2 if model.rule == "voter" else max(2 * graph.n_links / graph.n_nodes, 2)
-        events *= 1 + 1.2 / (law.shape - 1) ** 1.5 / (rivals - 1)
-    return events * (30 if tail <= 1 else 1)
-
-
 def expected_costs(model: Model, law: Clock, tail: float) -> dict[str, float]:
-    n, share, degrees = model.graph.n_nodes, model.start.share, model.graph.degrees.astype(float)
-    events = expected_events(model, law, tail)
+    """Rough nanoseconds for one run on each engine."""
+    graph, weights, rule = model.graph, model.weights, model.rule
+    n, share, degrees = graph.n_nodes, model.start.share, graph.degrees.astype(float)
     k = float(degrees @ degrees / degrees.sum())  # the degree at the end of a typical link
-    draw = 4 if law.kind <= clocks.POWER else 25
-    missed = events * draw if law.skip == math.inf else 0  # sleeps that must be played
-    start = model.n_clocks * draw
 
+    # With Poisson clocks T is near N ln 2 times the resistance. Heavy tails stretch it, the more
+    # so when few clocks compete to end a silence.
+    total_rate = graph.n_links if weights is None else weights.sum()
+    poisson_events = events = math.log(2) * n * typical_resistance(graph, weights) * total_rate
+    if law.kind == clocks.POWER:
+        rivals = 1 if rule == "voter" else max(degrees.mean() - 1, 1)
+        events *= (1 + 1.2 / (law.shape - 1) ** 1.5 / rivals) * (100 if tail <= 1 else 1)
     proposals = events * law.bound
-    if model.weights is not None:
-        rates = encoding.clock_rates(model.graph, model.rule, model.weights)
+    if weights is not None:
+        rates = encoding.clock_rates(graph, rule, weights)
         proposals *= rates.max() / rates.mean()
-    proposal = {clocks.EXPONENTIAL: 4.5, clocks.POWER: 6.0}.get(law.kind, 50)
-    flips = n * n * share * (1 - share) + n
-    hops = events * math.log(n) / n
-    uniform_hops = model.weights is None and (model.rule == "voter" or np.ptp(degrees) == 0)
-    if law.kind == clocks.EXPONENTIAL and uniform_hops:
-        walk = 10 * hops
-    else:
-        walk = hops * {"link": 70 + 4 * draw * k, "voter": 100, "invasion": 60 * k}[model.rule]
-        walk += start + missed
+    flips = n * n * share * (1 - share)
+    hops = 3.5 * (poisson_events if rule == "voter" else events) / n + n * max(math.log(n) - 3, 0)
+
+    draw = 4 if law.kind <= clocks.POWER else 25
+    start = model.n_clocks * draw
+    asleep = start + (events * draw if law.skip == math.inf else 0)  # sleeps that must be played
+    proposal = {clocks.EXPONENTIAL: 5, clocks.POWER: 9}.get(law.kind, 50)
+    flip = (30 + 4 * draw) * k**0.75 * (1 if rule == "link" else 2)
+    hop = {"link": 90 + 5 * draw * k, "voter": 100 + 5 * draw, "invasion": 60 * k}[rule]
+    alike = weights is None and (rule == "voter" or np.ptp(degrees) == 0)
     return {
         "direct": start + events * (15 + draw + 3 * math.log2(model.n_clocks)),
         "thinning": start + proposals * proposal,
-        "active": start + missed + flips * (10 + 5 * draw * k) * (1 if model.rule == "link" else 2),
-        "dual": walk,
+        "active": asleep + flips * flip,
+        "dual": 10 * hops if alike and law.kind == clocks.EXPONENTIAL else asleep + hops * hop,
     }

@@ -56,6 +56,10 @@ class Runs:
     def __len__(self) -> int:
         return len(self.time)
 
+    def first(self, count: int) -> "Runs":
+        """The first `count` runs."""
+        return Runs({name: column[:count] for name, column in self._columns.items()}, self.about)
+
     def _optional(self, name: str, remedy: str) -> NDArray[Any]:
         if name not in self._columns:
             raise AttributeError(f"these runs have no {name}: {remedy}")

@@ -147,7 +147,11 @@ def quantile(runs: Runs, level: float = 0.5) -> Estimate:
 
 def median_ratio(runs: Runs, baseline: Runs) -> Estimate:
     """The ratio of two medians, which exists however heavy the tails are."""
-    top, bottom = quantile(runs), quantile(baseline)
+    return divide(quantile(runs), quantile(baseline))
+
+
+def divide(top: Estimate, bottom: Estimate) -> Estimate:
+    """The ratio of two independent positive estimates, with an interval on the log scale."""
     if not top.value * bottom.value:
         return Estimate(math.nan, remark="most runs began in consensus")
     value, spread = (

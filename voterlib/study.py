@@ -10,10 +10,23 @@ from .cluster import connect
 from .contacts import Contacts
 from .graphs import as_graph
 from .laws import Law
+from .parameters import parse
 from .replaying import null_models
 from .runs import Runs
 from .simulation import simulate
 from .tables import write_csv
+
+
+def listed(value: Any) -> list[Any]:
+    """A parameter that is a list of numbers, which `papermill -p` passes as text."""
+    if isinstance(value, str | int | float):
+        return parse("list", str(value), [0])
+    return list(value)
+
+
+def setting(value: Any) -> Any:
+    """A parameter that is not text, such as true or 1e6, which papermill may pass as text."""
+    return parse("setting", value, None) if isinstance(value, str) else value
 
 
 class Study:

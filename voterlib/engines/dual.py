@@ -16,72 +16,63 @@ from numpy.typing import NDArray
 from .batch import CENSORED, Terms
 from .clocks import EXPONENTIAL, Clock, equilibrium, interval, wake
 from .jit import inline, kernel
-from .network import (
-    LINK,
-    VOTER,
-    Network,
-    carrier,
-    neighbour,
-    random_neighbour,
-    rate,
-    slots_of,
-    update,
-)
-from .queue import earliest, heapify, new_queue, pop, replace
+from .machine import prefetch
+from .network import LINK, VOTER, Network, carrier, neighbour, random_neighbour, rate, slots_of, update
+from .queue import Queue, earliest, heapify, new_queue, pop, replace
 from .random import Stream, exponential, halted, pick, restart, uniform, word
 
 NONE = -1
-
-
-def needs_no_queue(net: Network, law: Clock) -> bool:
-    """Whether all walkers hop without memory, at one rate, to a uniform neighbour."""
-    return law.kind == EXPONENTIAL and not len(net.rates) and (net.degree > 0 or net.rule == VOTER)
+NODE, CLOCK, GOAL = range(3)  # a walker's place, the clock it waits for, and where that may lead
+FITS_IN_CACHE = 30_000  # links
 
 
 def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
-    clocks, walkers = (0, 0) if needs_no_queue(net, law) else (net.clocks, net.n)
-    place, occupant = np.empty(net.n, np.int32), np.empty(net.n, np.int32)
-    return place, occupant, np.empty(clocks), np.empty(walkers, np.uint32), new_queue(walkers)
+    """Walkers that hop without memory, at one rate, to a uniform neighbour need no queue."""
+    alike = not len(net.rates) and (net.degree > 0 or net.rule == VOTER)
+    clocks, queued = (0, 0) if alike and law.kind == EXPONENTIAL else (net.clocks, net.n)
+    walkers, occupant = np.empty((net.n, 3), np.int32), np.empty(net.n, np.int32)
+    return walkers, occupant, np.empty(clocks), new_queue(queued)
 
 
 @kernel
 def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
-    place, occupant, due, _, _ = work
+    walkers, occupant, due, _ = work
     for row in out:
         restart(rng, row.run)
         winner, enough = uniform(rng) < terms.chance, 1
         while enough < net.n and (uniform(rng) < terms.chance) == winner:
             enough += 1
         for node in range(net.n):
-            place[node] = occupant[node] = node
+            walkers[node, NODE] = occupant[node] = node
         if len(due):
             row.time = _walk(net, law, rng, work, enough, terms.max_time)
         else:
-            row.time = _walk_without_memory(net, rng, place, occupant, enough, terms.max_time)
+            row.time = _walk_without_memory(net, rng, walkers, occupant, enough, terms.max_time)
         if halted(rng):
             return
         row.winner = winner if row.time < terms.max_time else CENSORED
 
 
 @inline
-def _hop(place: Any, occupant: Any, walker: int, origin: int, goal: int) -> bool:
+def _hop(walkers: Any, occupant: Any, walker: int, origin: int, goal: int) -> bool:
     """Move a walker, and say whether it merged into another."""
     occupant[uint64(origin)] = NONE
     if occupant[uint64(goal)] != NONE:
-        place[uint64(walker)] = NONE
+        walkers[uint64(walker), NODE] = NONE
         return True
-    occupant[uint64(goal)], place[uint64(walker)] = walker, goal
+    occupant[uint64(goal)], walkers[uint64(walker), NODE] = walker, goal
     return False
 
 
 @inline
-def _next_event(
-    net: Network, law: Clock, rng: Stream, due: Any, node: int, now: float
-) -> tuple[float, int]:
-    """Wake the clocks that can move a walker off this node, and return the first to fire."""
+def _schedule(
+    net: Network, law: Clock, rng: Stream, due: Any, walkers: Any, walker: Any, now: float
+) -> float:
+    """Wake the clocks that can move a walker, and make it wait for the first to fire."""
+    node = int64(walkers[walker, NODE])
     slot, count = slots_of(net, node)
     end = slot + (1 if net.rule == VOTER else count)
-    soonest, first = math.inf, 0
+    soonest, best = math.inf, slot
     while slot < end:
         other, link = neighbour(net, node, slot)
         clock = carrier(net, other, node, link)
@@ -89,54 +80,76 @@ def _next_event(
         if time < now:
             speed = rate(net, clock)
             time = due[uint64(clock)] = now + wake(law, rng, (now - time) * speed)[1] / speed
-        first = clock if time < soonest else first
+        best = slot if time < soonest else best
         soonest = min(time, soonest)
         slot += 1
-    return soonest, first
+    goal, link = neighbour(net, node, best)
+    walkers[walker, CLOCK], walkers[walker, GOAL] = carrier(net, goal, node, link), goal
+    return soonest
 
 
 @inline
 def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_time: float) -> float:
     """Queue each walker under the first event that may move it."""
-    place, occupant, due, watched, queue = work
+    walkers, occupant, due, queue = work
     for i in range(net.clocks):
         due[i] = equilibrium(law, rng) / rate(net, i)
     for i in range(net.n):
-        queue.time[i + 1], watched[i] = _next_event(net, law, rng, due, i, 0.0)
+        queue.time[i + 1] = _schedule(net, law, rng, due, walkers, uint64(i), 0.0)
     heapify(queue, net.n)
-    now, size, walkers = 0.0, net.n, net.n
-    while walkers > enough:
+    now, size, left = 0.0, net.n, net.n
+    while left > enough:
         now, walker = earliest(queue)
         if now >= max_time or halted(rng):
             break
-        clock = int64(watched[uint64(walker)])
-        if due[uint64(clock)] == now:  # else a walker that watched the same clock has played it
+        if len(net.ends) > FITS_IN_CACHE and net.rule == LINK:
+            _look_ahead(net, work, queue, size)
+        clock = int64(walkers[uint64(walker), CLOCK])
+        if due[uint64(clock)] == now:  # else a walker that waited for the same clock has played it
             due[uint64(clock)] = now + interval(law, rng) / rate(net, clock)
             source, target = update(net, clock, word(rng))
             mover = occupant[uint64(target)]
             if mover != NONE:
-                walkers -= _hop(place, occupant, mover, target, source)
-        node: Any = int64(place[uint64(walker)])
-        if node == NONE:
+                left -= _hop(walkers, occupant, mover, target, source)
+        if walkers[uint64(walker), NODE] == NONE:
             size = pop(queue, size)
         else:
-            time, watched[uint64(walker)] = _next_event(net, law, rng, due, node, now)
-            replace(queue, size, time, walker)
+            replace(queue, size, _schedule(net, law, rng, due, walkers, uint64(walker), now), walker)
     return now
 
 
 @inline
+def _look_ahead(net: Network, work: Any, queue: Queue, size: int) -> None:
+    """Load what the next walkers will read, one pointer further at each level up the heap."""
+    walkers, occupant, due, _ = work
+    for i in range(8, min(16, size + 1)):
+        prefetch(walkers, 3 * int64(queue.item[i]) + 1)
+    for i in range(4, min(8, size + 1)):
+        clock, goal = int64(walkers[queue.item[i], CLOCK]), int64(walkers[queue.item[i], GOAL])
+        prefetch(net.slots, 2 * slots_of(net, goal)[0])
+        prefetch(net.ends, 2 * clock)
+        prefetch(occupant, goal)
+    for i in range(2, min(4, size + 1)):
+        node, goal = int64(walkers[queue.item[i], NODE]), int64(walkers[queue.item[i], GOAL])
+        prefetch(occupant, node)
+        prefetch(net.slots, 2 * slots_of(net, node)[0])
+        slot, count = slots_of(net, goal)
+        for j in range(slot, slot + min(count, 8)):
+            prefetch(due, neighbour(net, goal, j)[1])
+
+
+@inline
 def _walk_without_memory(
-    net: Network, rng: Stream, place: Any, occupant: Any, enough: int, max_time: float
+    net: Network, rng: Stream, walkers: Any, occupant: Any, enough: int, max_time: float
 ) -> float:
     """Move a uniformly chosen walker at each step, keeping the live ones at the front."""
     hop_rate = net.degree / 2 if net.rule == LINK else 1.0
-    now, walkers = 0.0, net.n
-    while walkers > enough and now < max_time and not halted(rng):
-        now += exponential(rng) / (walkers * hop_rate)
-        walker = pick(word(rng), walkers)
-        node = int64(place[uint64(walker)])
-        if _hop(place, occupant, walker, node, random_neighbour(net, node, word(rng))):
-            walkers -= 1
-            place[walker] = place[walkers]
+    now, left = 0.0, net.n
+    while left > enough and now < max_time and not halted(rng):
+        now += exponential(rng) / (left * hop_rate)
+        walker = pick(word(rng), left)
+        node = int64(walkers[uint64(walker), NODE])
+        if _hop(walkers, occupant, walker, node, random_neighbour(net, node, word(rng))):
+            left -= 1
+            walkers[walker, NODE] = walkers[left, NODE]
     return now

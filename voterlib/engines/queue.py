@@ -8,6 +8,7 @@ from numpy import int64, uint64
 from numpy.typing import NDArray
 
 from .jit import inline, outline
+from .machine import prefetch
 
 
 class Queue(NamedTuple):
@@ -28,6 +29,8 @@ def earliest(queue: Queue) -> tuple[float, Any]:
 def _sink(queue: Queue, size: int, start: int, time: float, item: int) -> None:
     hole, child = uint64(start), uint64(2 * start)
     while child <= uint64(size):
+        prefetch(queue.time, int64(child) * 8)  # three levels down
+        prefetch(queue.time, int64(child) * 8 + 8)
         child += uint64(queue.time[child + uint64(1)] < queue.time[child])
         if queue.time[child] >= time:
             break

@@ -1,0 +1,68 @@
+"""The expected time of one run on one thread, compilation excluded."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import voterlib as vl
+from voterlib import theory
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
+
+
+def sample(seconds: float, graph: vl.Graph, law: vl.Law, **options: Any) -> tuple[float, vl.Runs]:
+    """The time of one call of `simulate` that lasts about this long, and its runs."""
+    options = {"seed": 1, "workers": 1, "progress": False} | options
+    vl.simulate(graph, law, **options | {"runs": 1, "max_time": 1e-9})  # compiles
+    count = 1
+    while True:
+        took, runs = timed(lambda n=count: vl.simulate(graph, law, runs=n, **options))
+        if took > seconds / 2:
+            return took, runs
+        count = math.ceil(count * (seconds / took if took > seconds / 12 else 4))
+
+
+@dataclass
+class Case:
+    """A model. Its mean T comes from the runs that time its fastest engine."""
+
+    graph: vl.Graph
+    law: vl.Law
+    seconds: float
+    rule: str = "link"
+    count_flips: bool = False
+    max_time: float | None = None
+
+    def __post_init__(self) -> None:
+        took, self.runs = self._sample("auto", self.max_time)
+        self.engine, self.auto = self.runs.engine, took / len(self.runs)
+        self.mean_time = float(self.runs.time.mean())
+        self.clocks = self.graph.n_links if self.rule == "link" else self.graph.n_nodes
+
+    def _sample(self, engine: str, cap: float | None, **more: Any) -> tuple[float, vl.Runs]:
+        options = {"rule": self.rule, "count_flips": self.count_flips, "max_time": cap} | more
+        return sample(self.seconds, self.graph, self.law, engine=engine, **options)
+
+    def per_event(self, engine: str) -> float:
+        """Seconds for each event of an engine that plays them all, over at most 3e6 a run."""
+        took, runs = self._sample(engine, min(3e6 / self.clocks, self.max_time or math.inf))
+        return took / (runs.time.sum() * self.clocks)
+
+    def expected(self, engine: str) -> float:
+        """Seconds for one run. Slow engines are timed on a stretch, and scaled by their work."""
+        if engine == self.engine:
+            return self.auto
+        if engine == "active":
+            cap = self.mean_time * min(1, 8 / self.graph.degrees[0])
+            took, runs = self._sample(engine, cap, count_flips=True)
+            return took / runs.flips.sum() * float(theory.mean_flips(self.graph.n_nodes))
+        if engine == "dual":  # its work falls mostly at the start, so the cap flatters it little
+            took, runs = self._sample(engine, 5 * self.mean_time)
+            return took / len(runs)
+        return self.per_event(engine) * self.mean_time * self.clocks
