@@ -101,9 +101,9 @@ def test_a_version_1_store_opens_whole():
     frame = store.to_frame().sort_values(["seed", "run"])
     assert frame.groupby("engine").size().to_dict() == {"active": 12, "dual": 5, "replay": 4}
     values = frame[["time", "sweeps", "winner"]].to_numpy("<f8").tobytes()
-    assert hashlib.sha256(values).hexdigest()[:16] == "FIXTUREHASH"
+    assert hashlib.sha256(values).hexdigest()[:16] == "fa43b4504229e033"
     by_engine = {entry.about.engine: entry for entry in store.entries()}
-    assert by_engine["active"].load().flips.sum() == FIXTUREFLIPS
+    assert by_engine["active"].load().flips.sum() == 146
     assert store.array(by_engine["dual"].inputs["graph"]["edges"]).shape == (15, 2)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import nbformat
 
-from voterlib import reproduce
+from voterlib.suite import reproduce
 
 ROOT = Path(__file__).resolve().parents[1]
 

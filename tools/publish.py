@@ -5,6 +5,7 @@ from that folder's store. Nothing in the checkout changes unless every chosen no
 """
 
 import argparse
+import json
 import re
 import shutil
 from collections.abc import Sequence
@@ -12,8 +13,10 @@ from pathlib import Path
 
 import nbformat
 
-from voterlib import cli, kernels, reproduce
-from voterlib.manifest import OutputFolder
+from voterlib import cli
+from voterlib.store import Store
+from voterlib.suite import kernels, reproduce
+from voterlib.suite.manifest import OutputFolder
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -38,9 +41,23 @@ def publish(names: Sequence[str], out: Path, root: Path = ROOT) -> int:
     if not names and data.exists():  # a partial run keeps the other notebooks' runs
         shutil.rmtree(data)
     shutil.copytree(out / "store", data, dirs_exist_ok=True)
+    withhold_contact_records(data)
     if (claims := out / "figures" / "claims.md").exists():
         replace_claims(root / "README.md", claims.read_text("utf-8"))
     return 0
+
+
+def withhold_contact_records(data: Path) -> None:
+    """Delete the stored inputs that came from a contact record, which is not ours to pass on.
+
+    The runs stay. Whoever asks for them again has the record, and the store takes it from there.
+    """
+    entries = Store(data).entries()
+    records = [entry.inputs["graph"] for entry in entries if "contacts" in entry.inputs]
+    for entry in entries:
+        if entry.inputs["graph"] in records:
+            for name in re.findall(r'"array": "(\w+)"', json.dumps(entry.inputs)):
+                (data / "arrays" / f"{name}.npz").unlink(missing_ok=True)
 
 
 def remove_injected_cell(notebook: nbformat.NotebookNode) -> None:

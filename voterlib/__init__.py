@@ -12,7 +12,8 @@ from typing import Any
 __version__ = "1.0.0"
 
 _EXPORTS = {
-    "graphs": "Graph as_graph complete extended_ring random_regular ring",
+    "graphs": "Graph complete extended_ring random_regular ring",
+    "conversion": "as_graph",
     "laws": "Law Empirical Exponential Gamma LogNormal PowerLaw PowerLawCutoff Weibull",
     "simulation": "simulate",
     "tails": "InfiniteMeanWarning",

@@ -39,7 +39,7 @@ def _say(message: str) -> None:
 
 
 def _reproduce(overrides: list[tuple[str, str]], **options: Any) -> None:
-    from voterlib.reproduce import reproduce
+    from voterlib.suite.reproduce import reproduce
 
     reproduce(overrides=dict(overrides), **options)
 

@@ -14,7 +14,8 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from voterlib import checks
-from voterlib.graphs import Graph, as_graph
+from voterlib.conversion import as_graph
+from voterlib.graphs import Graph
 from voterlib.laws import Exponential, Gamma, Law
 
 MAX_STATES = 2**18

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import checks, encoding
+from .conversion import as_graph
 from .engines.batch import Terms
-from .graphs import Circulant, Graph, as_graph
+from .graphs import Circulant, Graph
 from .laws import Law
 
 

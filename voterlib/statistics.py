@@ -57,13 +57,19 @@ class Estimate:
 
 def number(x: float) -> str:
     """Four significant digits."""
-    return f"{float(f'{x:.4g}'):,.0f}" if 1e3 <= abs(x) < 1e9 else f"{x:.4g}"
+    return f"{float(f'{x:.4g}'):,.0f}" if 1e3 <= abs(x) < 1e12 else f"{x:.4g}"
 
 
 def sample_mean(values: ArrayLike) -> Estimate:
-    """The mean of independent values of finite variance."""
-    x = np.asarray(values, dtype=float)
-    return Estimate.normal(x.mean(), x.std(ddof=1) / len(x) ** 0.5 if len(x) > 1 else math.nan)
+    """The mean of independent values of finite variance, with Student's interval."""
+    from scipy.special import stdtrit
+
+    x = np.asarray(values, dtype=float).ravel()
+    if len(x) < 2:
+        return Estimate(float(x.mean()))
+    value, error = float(x.mean()), float(x.std(ddof=1)) / len(x) ** 0.5
+    half = float(stdtrit(len(x) - 1, 0.975)) * error
+    return Estimate(value, value - half, value + half, error)
 
 
 def quotient(top: NDArray[Any], bottom: NDArray[Any]) -> Estimate:
@@ -99,6 +105,7 @@ def mean(runs: Runs, *, sweeps: bool = False, resample: bool = False) -> Estimat
         estimate = _without_error(runs.time.mean(), heavy, means)
     else:
         estimate = sample_mean(runs.time)
+        estimate = replace(estimate, low=max(estimate.low, 0.0))
     estimate = replace(estimate, bound=LOWER_BOUND if runs.censored.any() else "")
     return estimate.scaled(runs.about.sweeps_per_time if sweeps else 1)
 

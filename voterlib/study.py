@@ -8,7 +8,7 @@ from typing import Any
 from . import checks
 from .cluster import connect
 from .contacts import Contacts
-from .graphs import as_graph
+from .conversion import as_graph
 from .laws import Law
 from .parameters import parse
 from .replaying import null_models

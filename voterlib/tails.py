@@ -33,15 +33,16 @@ def tail_of(model: Model) -> Tail:
     if not isinstance(model.law, PowerLaw) or share in (0, 1):
         return Tail()
     if model.rule == "voter":
-        count, what = 2, "node(s) that disagree"
+        count, what = 2, "nodes that disagree"
     elif model.rule == "link":
-        count, what = smallest_cut(graph), "link(s) across a cut"
+        count, what = smallest_cut(graph), "links across a cut"
     elif graph.is_complete:
-        count, what = graph.n_nodes, "node(s)"
+        count, what = graph.n_nodes, "nodes"
     else:  # a set of nodes that splits the graph need be no larger than a set of links that does
-        count, what = smallest_cut(graph), "node(s) that split the graph"
+        count, what = smallest_cut(graph), "nodes at a bottleneck"
         if not model.start.is_random and round(min(share, 1 - share) * graph.n_nodes) <= count:
             return Tail()  # those nodes might be the whole minority
+    what = what.replace("s ", " ", 1) if count == 1 else what
     bound = round(count * (model.law.alpha - 2), 12)
     reason = (
         f"{count} silent {what} can block consensus, so Pr(T > t) falls no faster than t^-{bound:g}"

@@ -14,7 +14,7 @@ RESULT = np.dtype(
         ("run", "i8"),
         ("time", "f8"),
         ("winner", "i8"),
-        ("flips", "i8"),
+        ("flips", "i8"),  # for the dual, walker moves; only the benchmark reads those
         ("age_sum", "f8"),
         ("age_count", "i8"),
         ("loops", "i8"),

@@ -17,7 +17,17 @@ from .batch import CENSORED, Terms
 from .clocks import EXPONENTIAL, Clock, equilibrium, interval, wake
 from .jit import inline, kernel
 from .machine import prefetch
-from .network import LINK, VOTER, Network, carrier, neighbour, random_neighbour, rate, slots_of, update
+from .network import (
+    LINK,
+    VOTER,
+    Network,
+    carrier,
+    neighbour,
+    random_neighbour,
+    rate,
+    slots_of,
+    update,
+)
 from .queue import Queue, earliest, heapify, new_queue, pop, replace
 from .random import Stream, exponential, halted, pick, restart, uniform, word
 
@@ -45,9 +55,9 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
         for node in range(net.n):
             walkers[node, NODE] = occupant[node] = node
         if len(due):
-            row.time = _walk(net, law, rng, work, enough, terms.max_time)
+            row.time, row.flips = _walk(net, law, rng, work, enough, terms.max_time)
         else:
-            row.time = _walk_without_memory(net, rng, walkers, occupant, enough, terms.max_time)
+            row.time, row.flips = _walk_without_memory(net, rng, work, enough, terms.max_time)
         if halted(rng):
             return
         row.winner = winner if row.time < terms.max_time else CENSORED
@@ -89,7 +99,7 @@ def _schedule(
 
 
 @inline
-def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_time: float) -> float:
+def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_time: float) -> Any:
     """Queue each walker under the first event that may move it."""
     walkers, occupant, due, queue = work
     for i in range(net.clocks):
@@ -97,7 +107,7 @@ def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_tim
     for i in range(net.n):
         queue.time[i + 1] = _schedule(net, law, rng, due, walkers, uint64(i), 0.0)
     heapify(queue, net.n)
-    now, size, left = 0.0, net.n, net.n
+    now, moves, size, left = 0.0, 0, net.n, net.n
     while left > enough:
         now, walker = earliest(queue)
         if now >= max_time or halted(rng):
@@ -111,11 +121,14 @@ def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_tim
             mover = occupant[uint64(target)]
             if mover != NONE:
                 left -= _hop(walkers, occupant, mover, target, source)
+                moves += 1
         if walkers[uint64(walker), NODE] == NONE:
             size = pop(queue, size)
         else:
-            replace(queue, size, _schedule(net, law, rng, due, walkers, uint64(walker), now), walker)
-    return now
+            replace(
+                queue, size, _schedule(net, law, rng, due, walkers, uint64(walker), now), walker
+            )
+    return now, moves
 
 
 @inline
@@ -139,17 +152,17 @@ def _look_ahead(net: Network, work: Any, queue: Queue, size: int) -> None:
 
 
 @inline
-def _walk_without_memory(
-    net: Network, rng: Stream, walkers: Any, occupant: Any, enough: int, max_time: float
-) -> float:
+def _walk_without_memory(net: Network, rng: Stream, work: Any, enough: int, max_time: float) -> Any:
     """Move a uniformly chosen walker at each step, keeping the live ones at the front."""
     hop_rate = net.degree / 2 if net.rule == LINK else 1.0
-    now, left = 0.0, net.n
+    walkers, occupant, _, _ = work
+    now, moves, left = 0.0, 0, net.n
     while left > enough and now < max_time and not halted(rng):
         now += exponential(rng) / (left * hop_rate)
+        moves += 1
         walker = pick(word(rng), left)
         node = int64(walkers[uint64(walker), NODE])
         if _hop(walkers, occupant, walker, node, random_neighbour(net, node, word(rng))):
             left -= 1
             walkers[walker, NODE] = walkers[left, NODE]
-    return now
+    return now, moves

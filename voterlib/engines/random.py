@@ -26,7 +26,7 @@ class Stream(NamedTuple):
 
 @inline
 def halted(rng: Stream) -> bool:
-    return read_flag(rng.stop) != 0  # type: ignore[call-arg]
+    return read_flag(rng.stop) != 0
 
 
 @inline
@@ -68,7 +68,7 @@ def uniform(rng: Stream) -> float:
 @inline
 def pick(bits: Any, n: int) -> int:
     """An integer from 0 to n - 1, from the top bits of a word."""
-    return multiply_high(bits, uint64(n))  # type: ignore[call-arg]
+    return multiply_high(bits, uint64(n))
 
 
 # The Lomax law has survival (1 + x)^-shape. Here shape 0 stands for the unit exponential law.

@@ -102,7 +102,7 @@ def tidy(notebook: NotebookNode, paths: Mapping[str, str]) -> None:
 
     `paths` maps further absolute paths to the text that takes their place in outputs.
     """
-    homes = [*site.getsitepackages(), str(Path(__file__).parents[1]), os.getcwd(), sys.base_prefix]
+    homes = [*site.getsitepackages(), str(Path(__file__).parents[2]), os.getcwd(), sys.base_prefix]
     swaps = {f"{home}{os.sep}": "" for home in homes if len(Path(home).parts) > 2} | dict(paths)
 
     def scrub(value: Any) -> Any:

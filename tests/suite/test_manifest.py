@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from voterlib.manifest import MANIFEST, OutputFolder
+from voterlib.suite.manifest import MANIFEST, OutputFolder
 
 
 def test_our_files_are_replaced_until_someone_edits_them(tmp_path):

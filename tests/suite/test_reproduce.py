@@ -11,8 +11,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from voterlib import reproduce
 from voterlib.cli import main
+from voterlib.suite import reproduce
 
 PARAMETERS = 'out = "out"\nstore = ""\nruns = 1000\nlabel = ""'
 PREAMBLE = """
@@ -144,9 +144,9 @@ def test_a_stopped_run_leaves_no_kernel_and_resumes(how, status, tmp_path, monke
         "    time.sleep(300)",
     )
     code = (
-        "import pathlib, signal, sys, voterlib.cli, voterlib.reproduce\n"
+        "import pathlib, signal, sys, voterlib.cli, voterlib.suite.reproduce\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "voterlib.reproduce.SOURCE = pathlib.Path('notebooks')\n"
+        "voterlib.suite.reproduce.SOURCE = pathlib.Path('notebooks')\n"
         "sys.exit(voterlib.cli.main(['reproduce', '6', '7']))"
     )
     process = subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True)
@@ -159,7 +159,7 @@ def test_a_stopped_run_leaves_no_kernel_and_resumes(how, status, tmp_path, monke
 
 
 def test_publish_refreshes_the_checkout_only_from_a_run_that_succeeds(tmp_path):
-    publish = runpy.run_path(Path(__file__).parents[1] / "tools" / "publish.py")["publish"]
+    publish = runpy.run_path(Path(__file__).parents[2] / "tools" / "publish.py")["publish"]
     Path("README.md").write_text("a\n<!-- claims -->\nold\n<!-- /claims -->\nz\n")
     Path("figures/data").mkdir(parents=True)
     Path("figures/data/stale").touch()

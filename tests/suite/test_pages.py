@@ -1,6 +1,6 @@
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from voterlib.pages import markdown, render
+from voterlib.suite.pages import markdown, render
 
 
 def notebook(text, *outputs):

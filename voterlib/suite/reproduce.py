@@ -22,10 +22,11 @@ from nbformat import NotebookNode
 from papermill.translators import translate_parameters
 from tqdm import tqdm
 
-from voterlib import checks, kernels, pages, parameters
-from voterlib.manifest import OutputFolder
+from voterlib import checks, parameters
+from voterlib.suite import kernels, pages
+from voterlib.suite.manifest import OutputFolder
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 # A wheel carries the notebooks inside the package; a checkout has them beside it.
 SOURCE = _PACKAGE / "_notebooks"
 if not SOURCE.is_dir():

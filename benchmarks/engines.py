@@ -1,0 +1,107 @@
+"""The fast engines against the direct one, against SPoNet, and against their random draws."""
+
+from importlib import import_module
+
+import numpy as np
+
+import voterlib as vl
+from voterlib import encoding
+from voterlib.engines import clocks
+from voterlib.engines.batch import new_results
+from voterlib.model import Start
+
+from .measure import Case, against, best, figure, table, timed
+
+LAW, POISSON, HEAVY = vl.PowerLaw(3.5), vl.Exponential(), vl.PowerLaw(2.5)
+RING, REGULAR = vl.ring(1000), vl.random_regular(1000, 4, seed=1)
+
+
+def against_direct() -> None:
+    voter = {"rule": "voter", "max_time": 1e5}
+    work = [
+        ("ring", RING, LAW, {}, 500),
+        ("extended ring, k = 10", vl.extended_ring(1000, 10), LAW, {}, 25),
+        ("random regular, k = 4", REGULAR, LAW, {}, 20),
+        ("complete, N = 200, counting flips", vl.complete(200), LAW, {"count_flips": True}, 6),
+        ("complete, counting flips", vl.complete(1000), LAW, {"count_flips": True}, 4),
+        (
+            "voter rule, complete, N = 200, α = 2.5, capped at 1e5",
+            vl.complete(200),
+            HEAVY,
+            voter,
+            300,
+        ),
+    ]
+    for law in (vl.Weibull(0.5), vl.Gamma(0.5), vl.LogNormal(1.5)):
+        work += [(f"{law}, ring, N = 200", vl.ring(200), law, {}, 0)]
+        work += [(f"{law}, random regular, k = 4", REGULAR, law, {}, 0)]
+    rows = []
+    for name, graph, law, options, target in work:
+        case = Case(graph, law, 0.7 if target else 0.3, 5 if target else 2, **options)
+        event = case.per_event("direct")
+        direct = event * case.mean_time * case.clocks
+        times = [figure(x) for x in (case.auto * 1e3, direct * 1e3, event * 1e9)]
+        ratio = (
+            against(direct / case.auto, target)
+            if target
+            else [f"{figure(direct / case.auto)}×", "", ""]
+        )
+        rows.append([name, case.engine, *times, *ratio])
+    columns = ["Work", "`auto` picks", "ms a run", "Direct, ms", "Direct, ns an event"]
+    table([*columns, "Ratio", "Target", "Met"], rows)
+
+
+def sponet_seconds(graph: vl.Graph, horizon: float) -> float:
+    """With alpha=0 and r=1/2, each link's ends flip at rate 1/2: the link rule at rate 1."""
+    from sponet import CNVM, CNVMParameters
+
+    network = graph.to_networkx()
+    model = CNVM(CNVMParameters(num_opinions=2, network=network, alpha=0, r=0.5, r_tilde=0))
+    stretch, rng = min(horizon, 5000), np.random.default_rng(1)
+    model.simulate(1.0, t_eval=2, rng=rng)  # compiles
+    took = best(lambda: timed(lambda: model.simulate(stretch, t_eval=2, rng=rng))[0], 10)
+    return took * horizon / stretch
+
+
+def against_sponet() -> None:
+    rows = []
+    for name, graph, flips, target in [
+        ("exponential, random regular, k = 4, T alone", REGULAR, False, 50),
+        ("the same, counting flips", REGULAR, True, 5),
+        ("exponential, ring", RING, False, 300),
+    ]:
+        case = Case(graph, POISSON, 0.7, 5, count_flips=flips)
+        theirs = sponet_seconds(graph, case.mean_time)
+        times = [figure(case.auto * 1e3), figure(theirs * 1e3)]
+        rows.append([name, case.engine, *times, *against(theirs / case.auto, target)])
+    table(["Work", "`auto` picks", "ms a run", "SPoNet, ms", "Ratio", "Target", "Met"], rows)
+
+
+def step_cost(graph: vl.Graph, law: vl.Law, engine: str, runs: int) -> tuple[float, float]:
+    """Nanoseconds, and random words, for each flip or walker move."""
+    module = import_module(f"voterlib.engines.{engine}")
+    net, clock, rng = encoding.network(graph, "link"), encoding.clock(law), encoding.stream(1)
+    arguments = (net, clock, Start(0.5, None).terms(1.0), rng, module.workspace(net, clock))
+    rows, words = new_results(0, runs), 0
+    for i in range(runs):
+        module.run(*arguments, rows[i : i + 1])
+        words += int(rng.state[3])  # the generator counts its words from the start of a run
+    took = best(lambda: timed(lambda: module.run(*arguments, rows))[0])
+    return took * 1e9 / rows["flips"].sum(), words / rows["flips"].sum()
+
+
+def against_draws() -> None:
+    buffer, clock, rng = np.empty(100_000), encoding.clock(LAW), encoding.stream(1)
+    draw = best(lambda: timed(lambda: clocks.fill(clock, rng, False, buffer))[0], 50) * 1e4
+    rows = []
+    for name, graph, law, engine, runs in [
+        ("ring: a flip", RING, LAW, "active", 20),
+        ("complete, N = 200: a flip", vl.complete(200), LAW, "thinning", 500),
+        ("random regular, k = 4: a walker move", REGULAR, LAW, "dual", 100),
+        ("the same, exponential", REGULAR, POISSON, "dual", 2000),
+        ("exponential, random regular, k = 4: a flip", REGULAR, POISSON, "thinning", 40),
+    ]:
+        cost, words = step_cost(graph, law, engine, runs)
+        numbers = [cost, words, words * draw]
+        rows.append([name, engine, *map(figure, numbers), f"{cost / (words * draw):.1f}×"])
+    table(["Step", "Engine", "ns", "Draws", f"Their cost at {draw:.2f} ns", "Ratio"], rows)

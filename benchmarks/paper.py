@@ -1,0 +1,62 @@
+"""The paper's points: `auto` against the best engine in Fig. 8, and the whole against direct."""
+
+import voterlib as vl
+
+from .measure import Case, against, best, figure, table, timed
+
+LAWS = POISSON, MILD, HEAVY = vl.Exponential(), vl.PowerLaw(3.5), vl.PowerLaw(2.5)
+SIZES, DEGREES = (10, 20, 50, 100, 200, 500, 1000), (4, 6, 10, 20, 50, 100)
+FAST = ("thinning", "active", "dual")
+
+
+def regret(case: Case) -> float:
+    """The time of the engine that `auto` picks, over that of the fastest."""
+    return case.auto / min(case.expected(engine) for engine in FAST)
+
+
+def main() -> None:
+    graphs = [vl.extended_ring(n, k) for n in (500, 1000) for k in (2, *DEGREES)]
+    graphs += [vl.random_regular(n, k, seed=2011) for n in (500, 1000) for k in (3, *DEGREES)]
+    grid = [Case(graph, law, 0.1, 1) for graph in graphs for law in LAWS]
+    regrets = {}
+    for case in grid:  # a short look at every point, and a long one at the close calls
+        value = regret(case)
+        if value > 1.2 or min(case.expected(e) for e in FAST if e != case.engine) < 1.2 * case.auto:
+            value = regret(Case(case.graph, case.law, 1.0, 2))
+        regrets[f"{case.graph.name}, {case.law}"] = value
+    worst = max(regrets, key=regrets.__getitem__)
+
+    points = [(case, 1000) for case in grid]
+    points += [
+        (Case(vl.ring(n), w, 0.1, 1, count_flips=True), 1000) for n in SIZES for w in LAWS[:2]
+    ]
+    points += [
+        (Case(vl.complete(n), w, 0.1, 1, count_flips=True), 1000) for n in SIZES for w in LAWS
+    ]
+    points += [(Case(vl.complete(200), w, 0.5, 1, rule="voter"), 1000) for w in (POISSON, HEAVY)]
+    points += [(Case(vl.ring(100), HEAVY, 1.0, 1), 100_000)]
+    ours = sum(runs * case.auto for case, runs in points)
+    events = sum(runs * case.mean_time * case.clocks for case, runs in points)
+    direct = events * Case(vl.ring(1000), MILD, 0.3).per_event("direct")
+
+    def threads(workers: int) -> float:
+        options = {"runs": 1500, "seed": 1, "workers": workers, "progress": False}
+        graph = vl.random_regular(1000, 4, seed=1)
+        return best(lambda: timed(lambda: vl.simulate(graph, MILD, **options))[0])
+
+    one, two = threads(1), threads(2)
+    hours = f"{figure(ours)} s on one thread; {events:.2g} events, or {figure(direct / 3600)} h"
+    rows = [
+        [
+            "two threads against one",
+            f"{figure(two)} s and {figure(one)} s",
+            *against(one / two, 1.7),
+        ],
+        ["the whole paper against direct", hours, *against(direct / ours, 100)],
+        [
+            f"`auto` against the best engine, worst of {len(grid)} points",
+            worst,
+            *against(regrets[worst], 1.5, at_most=True),
+        ],
+    ]
+    table(["Work", "Measured", "Ratio", "Target", "Met"], rows)

@@ -1,0 +1,1 @@
+"""Executing the notebooks into a folder of notebooks, figures and HTML pages."""
