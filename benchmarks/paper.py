@@ -2,7 +2,7 @@
 
 import voterlib as vl
 
-from .measure import Case, against, best, figure, table, timed
+from .measure import Case, against, figure, table, timed
 
 LAWS = POISSON, MILD, HEAVY = vl.Exponential(), vl.PowerLaw(3.5), vl.PowerLaw(2.5)
 SIZES, DEGREES = (10, 20, 50, 100, 200, 500, 1000), (4, 6, 10, 20, 50, 100)
@@ -42,9 +42,9 @@ def main() -> None:
     def threads(workers: int) -> float:
         options = {"runs": 1500, "seed": 1, "workers": workers, "progress": False}
         graph = vl.random_regular(1000, 4, seed=1)
-        return best(lambda: timed(lambda: vl.simulate(graph, MILD, **options))[0])
+        return timed(lambda: vl.simulate(graph, MILD, **options))[0]
 
-    one, two = threads(1), threads(2)
+    one, two = map(min, zip(*((threads(1), threads(2)) for _ in range(4)), strict=True))
     hours = f"{figure(ours)} s on one thread; {events:.2g} events, or {figure(direct / 3600)} h"
     rows = [
         [

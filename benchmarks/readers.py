@@ -42,6 +42,8 @@ def write(path: Path, rows: int) -> None:
 
 
 def peak_megabytes() -> float:
+    if (status := Path("/proc/self/status")).exists():  # getrusage inherits the parent's peak
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 

@@ -39,7 +39,8 @@ def test_the_generator_is_numpys_sfc64():
 def test_ziggurat_layers_have_equal_areas(shape):
     widths, heights = random.ziggurat(shape)
     areas = widths[:-1] * np.diff(heights)
-    np.testing.assert_allclose(areas, areas[0], rtol=1e-8)
+    np.testing.assert_allclose(areas, areas[0], rtol=1e-10)
+    assert heights[-2] < 1 <= heights[-1]
 
 
 @pytest.mark.parametrize("law", [vl.PowerLaw(3.5), vl.PowerLaw(2.5)], ids=str)

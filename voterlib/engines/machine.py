@@ -46,3 +46,20 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.int64), emit
+
+
+@intrinsic
+def local_state(_: Any, state: Any) -> Any:
+    """A copy of a four-word array that lasts until the calling function returns.
+
+    Nothing else can point to it, so the compiler is free to keep it in registers.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        copy = context.make_array(state)(context, builder, args[0])
+        room = cgutils.alloca_once(builder, ir.IntType(64), size=4)
+        cgutils.raw_memcpy(builder, room, copy.data, ir.IntType(64)(4), 8)
+        copy.data = room
+        return copy._getvalue()
+
+    return state(state), emit

@@ -71,6 +71,12 @@ def pick(bits: Any, n: int) -> int:
     return multiply_high(bits, uint64(n))
 
 
+@inline
+def leftover(bits: Any, n: int) -> float:
+    """What `pick` rounded off: uniform on [0, 1) whatever it picked, to a grain of n / 2^64."""
+    return fraction(bits * uint64(n))
+
+
 # The Lomax law has survival (1 + x)^-shape. Here shape 0 stands for the unit exponential law.
 # Both are drawn from a ziggurat: a stack of equal-area layers that covers the density. Nearly
 # every draw lands in the part of a layer that lies wholly under the curve, and costs one word.
@@ -79,26 +85,22 @@ def pick(bits: Any, n: int) -> int:
 @lru_cache(maxsize=64)
 def ziggurat(shape: float) -> NDArray[np.float64]:
     """The layers' widths and heights; all zero where the tail is too long for a ziggurat."""
-    table = np.zeros((2, LAYERS + 1))
     if 0 < shape < 0.25:
-        return table
-
-    def stack(edge: float) -> tuple[list[float], list[float]]:
+        return np.zeros((2, LAYERS + 1))
+    low, high = 0.0, 20.0
+    while True:  # bisect for a base on which the last layer is the first to top the curve
+        middle = (low + high) / 2
+        edge = math.expm1(middle / shape) if shape else middle
         height = math.exp(-(shape + 1) * math.log1p(edge) if shape else -edge)
         area = height * (edge + ((1 + edge) / shape if shape else 1))  # base layer, with the tail
-        widths, heights = [area / height, edge], [0.0, height]
-        while len(widths) <= LAYERS and (height := height + area / edge) < 1:
+        widths, heights = [area / height], [0.0, height]
+        while height < 1 and len(widths) <= LAYERS:
             edge = math.expm1(-math.log(height) / (shape + 1)) if shape else -math.log(height)
             widths.append(edge)
-            heights.append(height)
-        return widths, heights
-
-    low, high = (0.0, math.expm1(20 / shape) if shape else 20.0)
-    while low < (middle := (low + high) / 2) < high:  # the base on which the stack just closes
-        low, high = (low, middle) if len(stack(middle)[0]) > LAYERS else (middle, high)
-    table[:] = stack(high)
-    table[:, LAYERS] = 0, 1
-    return table
+            heights.append(height := height + area / edge)
+        if len(widths) == LAYERS:
+            return np.array([[*widths, 0.0], heights])
+        low, high = (low, middle) if len(widths) > LAYERS else (middle, high)
 
 
 @inline

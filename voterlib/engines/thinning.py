@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from .batch import Terms, begin, copy, finish
 from .clocks import EXPONENTIAL, POWER, Clock, equilibrium, fires
 from .jit import inline, kernel
+from .machine import local_state
 from .network import LINK, Network, rate, update
-from .random import Stream, exponential, halted, pick, uniform, word
+from .random import Stream, exponential, halted, leftover, pick, uniform, word
 
 
 def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
@@ -41,9 +42,10 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
 
 @inline
 def _play(
-    net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, row: Any, start: int
+    net: Network, law: Clock, terms: Terms, stream: Stream, work: Any, row: Any, start: int
 ) -> None:
     opinion, last = work
+    rng = Stream(local_state(stream.state), stream.key, stream.stop)
     spacing = 1 / (net.clocks * net.top_rate * law.bound)
     for clock in range(len(last)):
         last[clock] = -equilibrium(law, rng) / rate(net, clock)
@@ -60,7 +62,7 @@ def _play(
         source, target = update(net, clock, bits if net.rule == LINK else word(rng))
         if law.kind != EXPONENTIAL:
             before = last[np.uint64(clock)]
-            accepted = fires(law, (now - before) * speed, uniform(rng))
+            accepted = fires(law, (now - before) * speed, leftover(bits, net.clocks))
             last[np.uint64(clock)] = now if accepted else before
             source = source if accepted else target
         change = copy(opinion, source, target)
