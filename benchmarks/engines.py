@@ -10,7 +10,7 @@ from voterlib.engines import clocks
 from voterlib.engines.batch import new_results
 from voterlib.model import Start
 
-from .measure import Case, against, best, figure, table, timed
+from .measure import Case, against, best, figure, repeat, table, timed
 
 LAW, POISSON, HEAVY = vl.PowerLaw(3.5), vl.Exponential(), vl.PowerLaw(2.5)
 RING, REGULAR = vl.ring(1000), vl.random_regular(1000, 4, seed=1)
@@ -35,9 +35,13 @@ def against_direct() -> None:
     for law in (vl.Weibull(0.5), vl.Gamma(0.5), vl.LogNormal(1.5)):
         work += [(f"{law}, ring, N = 200", vl.ring(200), law, {}, 0)]
         work += [(f"{law}, random regular, k = 4", REGULAR, law, {}, 0)]
+    cases = [Case(graph, law, 0.4, **options) for _, graph, law, options, _ in work]
+    for case in cases:
+        case.per_event("direct")
+    repeat(cases, 2)
+    repeat(cases[:6], 7)
     rows = []
-    for name, graph, law, options, target in work:
-        case = Case(graph, law, 0.7 if target else 0.3, 5 if target else 2, **options)
+    for case, (name, *_, target) in zip(cases, work, strict=True):
         event = case.per_event("direct")
         direct = event * case.mean_time * case.clocks
         times = [figure(x) for x in (case.auto * 1e3, direct * 1e3, event * 1e9)]
@@ -70,7 +74,8 @@ def against_sponet() -> None:
         ("the same, counting flips", REGULAR, True, 5),
         ("exponential, ring", RING, False, 300),
     ]:
-        case = Case(graph, POISSON, 0.7, 5, count_flips=flips)
+        case = Case(graph, POISSON, 0.5, count_flips=flips)
+        repeat([case], 4)
         theirs = sponet_seconds(graph, case.mean_time)
         times = [figure(case.auto * 1e3), figure(theirs * 1e3)]
         rows.append([name, case.engine, *times, *against(theirs / case.auto, target)])
@@ -86,13 +91,13 @@ def step_cost(graph: vl.Graph, law: vl.Law, engine: str, runs: int) -> tuple[flo
     for i in range(runs):
         module.run(*arguments, rows[i : i + 1])
         words += int(rng.state[3])  # the generator counts its words from the start of a run
-    took = best(lambda: timed(lambda: module.run(*arguments, rows))[0])
+    took = best(lambda: timed(lambda: module.run(*arguments, rows))[0], 8)
     return took * 1e9 / rows["flips"].sum(), words / rows["flips"].sum()
 
 
 def against_draws() -> None:
     buffer, clock, rng = np.empty(100_000), encoding.clock(LAW), encoding.stream(1)
-    draw = best(lambda: timed(lambda: clocks.fill(clock, rng, False, buffer))[0], 50) * 1e4
+    draw = best(lambda: timed(lambda: clocks.fill(clock, rng, False, buffer))[0], 10_000) * 1e4
     rows = []
     for name, graph, law, engine, runs in [
         ("ring: a flip", RING, LAW, "active", 20),

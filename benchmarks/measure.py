@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -22,47 +21,47 @@ def best(seconds: Callable[[], float], rounds: int = 3) -> float:
     return min(seconds() for _ in range(rounds))
 
 
-def sample(
-    seconds: float, rounds: int, graph: vl.Graph, law: vl.Law, **options: Any
-) -> tuple[float, vl.Runs]:
-    """The time of a call of `simulate` that lasts about this long, and its runs."""
-    options = {"seed": 1, "workers": 1, "progress": False} | options
-    vl.simulate(graph, law, **options | {"runs": 1, "max_time": 1e-9})  # compiles
-    count = 1
-    while True:
-        work = partial(vl.simulate, graph, law, runs=count, **options)
-        took, runs = timed(work)
-        if took > seconds / 2:
-            return min([took, *(timed(work)[0] for _ in range(rounds - 1))]), runs
-        count = math.ceil(count * (seconds / took if took > seconds / 12 else 4))
+class Timing:
+    """A call of `simulate` that lasts about `seconds`: its runs, and the least time it took."""
+
+    def __init__(self, seconds: float, graph: vl.Graph, law: vl.Law, **options: Any) -> None:
+        options = {"seed": 1, "workers": 1, "progress": False} | options
+        vl.simulate(graph, law, **options | {"runs": 1, "max_time": 1e-9})  # compiles
+        count = 1
+        while True:
+            self.work = partial(vl.simulate, graph, law, runs=count, **options)
+            self.took, self.runs = timed(self.work)
+            if self.took > seconds / 2:
+                return
+            count = math.ceil(count * (seconds / self.took if self.took > seconds / 12 else 4))
 
 
-@dataclass
 class Case:
-    """A model. Its mean T comes from the runs that time its fastest engine."""
+    """A model. Its mean T comes from the runs that time the engine which `auto` picks."""
 
-    graph: vl.Graph
-    law: vl.Law
-    seconds: float
-    rounds: int = 3
-    rule: str = "link"
-    count_flips: bool = False
-    max_time: float | None = None
+    def __init__(self, graph: vl.Graph, law: vl.Law, seconds: float, **options: Any) -> None:
+        self.graph, self.law, self.seconds, self.options = graph, law, seconds, options
+        self.timings = {"auto": Timing(seconds, graph, law, **options)}
+        runs = self.timings["auto"].runs
+        self.engine, self.mean_time = runs.engine, float(runs.time.mean())
+        self.clocks = graph.n_links if runs.about.rule == "link" else graph.n_nodes
 
-    def __post_init__(self) -> None:
-        took, self.runs = self._sample("auto", self.max_time)
-        self.engine, self.auto = self.runs.engine, took / len(self.runs)
-        self.mean_time = float(self.runs.time.mean())
-        self.clocks = self.graph.n_links if self.rule == "link" else self.graph.n_nodes
+    def _timing(self, engine: str, cap: float, **more: Any) -> Timing:
+        if engine not in self.timings:
+            options = self.options | more | {"engine": engine, "max_time": cap}
+            self.timings[engine] = Timing(min(self.seconds, 0.3), self.graph, self.law, **options)
+        return self.timings[engine]
 
-    def _sample(self, engine: str, cap: float | None, **more: Any) -> tuple[float, vl.Runs]:
-        options = {"rule": self.rule, "count_flips": self.count_flips, "max_time": cap} | more
-        return sample(self.seconds, self.rounds, self.graph, self.law, engine=engine, **options)
+    @property
+    def auto(self) -> float:
+        return self.timings["auto"].took / len(self.timings["auto"].runs)
 
     def per_event(self, engine: str) -> float:
         """Seconds for each event of an engine that plays them all, over at most 3e6 a run."""
-        took, runs = self._sample(engine, min(3e6 / self.clocks, self.max_time or math.inf))
-        return took / (runs.time.sum() * self.clocks)
+        timing = self._timing(
+            engine, min(3e6 / self.clocks, self.options.get("max_time", math.inf))
+        )
+        return timing.took / (timing.runs.time.sum() * self.clocks)
 
     def expected(self, engine: str) -> float:
         """Seconds for one run. Slow engines are timed on a stretch, and scaled by their work."""
@@ -70,12 +69,20 @@ class Case:
             return self.auto
         if engine == "active":
             cap = self.mean_time * min(1, 8 / self.graph.degrees[0])
-            took, runs = self._sample(engine, cap, count_flips=True)
-            return took / runs.flips.sum() * float(theory.mean_flips(self.graph.n_nodes))
+            timing = self._timing(engine, cap, count_flips=True)
+            return timing.took / timing.runs.flips.sum() * theory.mean_flips(self.graph.n_nodes)
         if engine == "dual":  # its work falls mostly at the start, so the cap flatters it little
-            took, runs = self._sample(engine, 5 * self.mean_time)
-            return took / len(runs)
+            timing = self._timing(engine, 5 * self.mean_time)
+            return timing.took / len(timing.runs)
         return self.per_event(engine) * self.mean_time * self.clocks
+
+
+def repeat(cases: list[Case], passes: int) -> None:
+    """Time the same work again, in turns, so that no spell of other load hits one side alone."""
+    for _ in range(passes):
+        for case in cases:
+            for timing in case.timings.values():
+                timing.took = min(timing.took, timed(timing.work)[0])
 
 
 def table(columns: list[str], rows: list[list[str]]) -> None:

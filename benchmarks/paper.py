@@ -2,7 +2,7 @@
 
 import voterlib as vl
 
-from .measure import Case, against, figure, table, timed
+from .measure import Case, against, figure, repeat, table, timed
 
 LAWS = POISSON, MILD, HEAVY = vl.Exponential(), vl.PowerLaw(3.5), vl.PowerLaw(2.5)
 SIZES, DEGREES = (10, 20, 50, 100, 200, 500, 1000), (4, 6, 10, 20, 50, 100)
@@ -17,24 +17,21 @@ def regret(case: Case) -> float:
 def main() -> None:
     graphs = [vl.extended_ring(n, k) for n in (500, 1000) for k in (2, *DEGREES)]
     graphs += [vl.random_regular(n, k, seed=2011) for n in (500, 1000) for k in (3, *DEGREES)]
-    grid = [Case(graph, law, 0.1, 1) for graph in graphs for law in LAWS]
-    regrets = {}
-    for case in grid:  # a short look at every point, and a long one at the close calls
-        value = regret(case)
-        if value > 1.2 or min(case.expected(e) for e in FAST if e != case.engine) < 1.2 * case.auto:
-            value = regret(Case(case.graph, case.law, 1.0, 2))
-        regrets[f"{case.graph.name}, {case.law}"] = value
+    grid = [Case(graph, law, 0.1) for graph in graphs for law in LAWS]
+    # A short look at every point, and a long one at the close calls.
+    close = [c for c in grid if any(c.expected(e) < 1.1 * c.auto for e in FAST if e != c.engine)]
+    closer = [Case(case.graph, case.law, 1.0) for case in close]
+    for case in closer:
+        regret(case)
+    repeat(closer, 2)
+    regrets = {f"{case.graph.name}, {case.law}": regret(case) for case in grid + closer}
     worst = max(regrets, key=regrets.__getitem__)
 
     points = [(case, 1000) for case in grid]
-    points += [
-        (Case(vl.ring(n), w, 0.1, 1, count_flips=True), 1000) for n in SIZES for w in LAWS[:2]
-    ]
-    points += [
-        (Case(vl.complete(n), w, 0.1, 1, count_flips=True), 1000) for n in SIZES for w in LAWS
-    ]
-    points += [(Case(vl.complete(200), w, 0.5, 1, rule="voter"), 1000) for w in (POISSON, HEAVY)]
-    points += [(Case(vl.ring(100), HEAVY, 1.0, 1), 100_000)]
+    points += [(Case(vl.ring(n), w, 0.1, count_flips=True), 1000) for n in SIZES for w in LAWS[:2]]
+    points += [(Case(vl.complete(n), w, 0.1, count_flips=True), 1000) for n in SIZES for w in LAWS]
+    points += [(Case(vl.complete(200), w, 0.5, rule="voter"), 1000) for w in (POISSON, HEAVY)]
+    points += [(Case(vl.ring(100), HEAVY, 1.0), 100_000)]
     ours = sum(runs * case.auto for case, runs in points)
     events = sum(runs * case.mean_time * case.clocks for case, runs in points)
     direct = events * Case(vl.ring(1000), MILD, 0.3).per_event("direct")

@@ -1,4 +1,4 @@
-"""Time and peak memory of the readers at 1e5 and 1e6 rows: `python benchmarks/readers.py`.
+"""Time and peak memory of the readers at 1e5 and 1e6 rows.
 
 Each reading runs in a fresh process. Time is CPU time, and memory is the growth of the peak
 resident size; neither counts the imports.
@@ -67,7 +67,4 @@ def main() -> None:
             (t0, m0), (t1, m1) = results
             times = f"{t0:.2f} | {t1:.2f} | {t1 / t0:.1f}"
             print(f"| {name} | `{reader}` | {times} | {m0:.0f} | {m1:.0f} | {m1 / m0:.1f} |")
-
-
-if __name__ == "__main__":
-    main()
+    print()

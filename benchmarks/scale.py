@@ -11,7 +11,7 @@ import voterlib as vl
 from .measure import against, best, figure, table, timed
 from .readers import peak_megabytes
 
-RUNS = {10_000: 60, 100_000: 10, 1_000_000: 3}
+RUNS = {10_000: 60, 100_000: 8, 1_000_000: 2}
 IMPORTS = "import numba, numpy, scipy.sparse, networkx"
 FIRST_RESULT = "import voterlib as vl; vl.simulate(vl.ring(20), vl.PowerLaw(3.5), runs=10)"
 

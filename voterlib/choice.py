@@ -66,9 +66,10 @@ def expected_costs(model: Model, law: Clock, tail: float) -> dict[str, float]:
     draw = 4 if law.kind <= clocks.POWER else 25
     start = model.n_clocks * draw
     asleep = start + (events * draw if law.skip == math.inf else 0)  # sleeps that must be played
-    proposal = {clocks.EXPONENTIAL: 5, clocks.POWER: 9}.get(law.kind, 50)
-    flip = (30 + 4 * draw) * k**0.75 * (1 if rule == "link" else 2)
-    hop = {"link": 90 + 5 * draw * k, "voter": 100 + 5 * draw, "invasion": 60 * k}[rule]
+    misses = 3 * (model.n_clocks > 20_000)  # the clocks' ages outgrow the nearest caches
+    proposal = {clocks.EXPONENTIAL: 4, clocks.POWER: 7 + misses}.get(law.kind, 50)
+    flip = (34 + 4 * draw) * k**0.75 * (1 if rule == "link" else 2)
+    hop = {"link": 90 + 4.5 * draw * k, "voter": 100 + 5 * draw, "invasion": 60 * k}[rule]
     alike = weights is None and (rule == "voter" or np.ptp(degrees) == 0)
     return {
         "direct": start + events * (15 + draw + 3 * math.log2(model.n_clocks)),

@@ -68,4 +68,6 @@ def _play(
         change = copy(opinion, source, target)
         ones += change
         flips += change & 1
+    for i in range(4):
+        stream.state[i] = rng.state[i]
     finish(row, now, ones, net.n, flips)
