@@ -84,8 +84,10 @@ def heaviness(runs: Runs) -> str:
     """Whether the mean or the variance of T is proved infinite, or the variance measured so."""
     if runs.tail_bound <= 1:
         return INFINITE_MEAN
-    measured = len(runs) >= 200 and tail_index(runs).value <= 2
-    return INFINITE_VARIANCE if runs.tail_bound <= 2 or measured else ""
+    index = tail_index(runs)
+    # A small sample's "tail" reaches into the bulk and looks heavy, so it must leave no doubt.
+    measured = index.value if len(runs) >= 1000 else index.high if len(runs) >= 200 else math.inf
+    return INFINITE_VARIANCE if runs.tail_bound <= 2 or measured <= 2 else ""
 
 
 def _resampled_means(values: NDArray[Any], seed: int) -> NDArray[np.float64]:

@@ -52,8 +52,8 @@ ROWS = [(*key, law, *values) for key, laws in REFERENCE.items() for law, values 
 
 @pytest.mark.parametrize(("graph", "rule", "law", "cap", "mean", "error"), ROWS)
 def test_reference(graph, rule, law, cap, mean, error):
-    """`auto` resolves about 4% of the mean; the others, with fewer runs, about 15%."""
-    engines = {"auto": 12_000, "direct": 500, "active": 500, "dual": 1000, "thinning": 500}
+    """`auto` resolves about 4% of the mean; the others, with fewer runs, about 8%."""
+    engines = {"auto": 12_000} | dict.fromkeys(("direct", "thinning", "active", "dual"), 2000)
     if law in ("weibull:0.5", "gamma:0.5"):
         del engines["thinning"]  # their hazards are unbounded
     for engine, count in engines.items():
