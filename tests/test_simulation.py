@@ -1,6 +1,8 @@
+import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -176,6 +178,7 @@ def test_ctrl_c_stops_a_run_that_would_take_hours():
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     default = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
     with subprocess.Popen([sys.executable, "-c", ENDLESS], **pipes, **default) as process:
+        (watchdog := threading.Timer(600, process.kill)).start()  # a failure must not hang
         try:
             for turn in range(5):
                 assert process.stdout.readline() == "started\n"
@@ -186,6 +189,7 @@ def test_ctrl_c_stops_a_run_that_would_take_hours():
                 assert process.stdout.readline() == "stopped\n"
             assert process.wait(60) == 0
         finally:
+            watchdog.cancel()
             process.kill()
 
 
@@ -195,3 +199,13 @@ def test_simulating_loads_no_heavy_package():
         "print({'matplotlib', 'sympy', 'IPython', 'dask', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_kernels_work_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    code = (
+        "import voterlib as vl; from voterlib import encoding; from voterlib.engines import jit;"
+        "print(jit._cache_folder(), encoding.network(vl.ring(4), 'link').slots[0])"
+    )
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache")}
+    assert subprocess.check_output([sys.executable, "-c", code], env=env) == b"None [1 0]\n"

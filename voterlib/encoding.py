@@ -12,7 +12,7 @@ from .engines import clocks
 from .engines.clocks import Clock
 from .engines.network import Network, fill_slots
 from .engines.random import Stream, ziggurat
-from .graphs import Graph
+from .graphs import Circulant, Graph
 
 RULES = ("link", "voter", "invasion")  # in the order of the engines' codes
 MAX_LINKS = 2**31 - 1  # slots are numbered in 32 bits
@@ -90,7 +90,7 @@ def clock_rates(graph: Graph, rule: str, weights: NDArray[np.float64]) -> NDArra
 
 
 def network(graph: Graph, rule: str, weights: NDArray[np.float64] | None = None) -> Network:
-    implicit = graph.is_complete and weights is None
+    implicit = isinstance(graph, Circulant) and graph.is_complete and weights is None
     degrees = graph.degrees
     ends = np.empty((0, 2), np.uint32) if implicit else graph.edges.astype(np.uint32)
     first = np.r_[0, [] if implicit else np.cumsum(degrees)].astype(np.uint32)

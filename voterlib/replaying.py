@@ -51,7 +51,7 @@ def replay(
     record = _record(contacts, checks.choice("timing", timing, TIMINGS))
     graph = contacts.graph
     start = Start.checked(graph, initial, max_time)
-    net = encoding.network(graph, "link", np.ones(graph.n_links))  # weights force a link table
+    net = encoding.network(graph, "link")
     columns = ("time", "winner", "flips") + ("loops",) * (timing != "renewal")
     inputs = {
         "graph": {"nodes": graph.n_nodes, "edges": graph.edges},

@@ -72,9 +72,8 @@ def test_long_sleeps_match_direct(law):
 @pytest.mark.parametrize("rule", RULES)
 def test_complete_graph_without_tables_matches_one_with_them(n, rule):
     listed = nx.complete_graph(n)
-    nx.set_edge_attributes(listed, 1.0, "one")
     options = {"rule": rule, "runs": RUNS}
-    tables = vl.simulate(listed, vl.PowerLaw(3), weight="one", engine="direct", seed=5, **options)
+    tables = vl.simulate(listed, vl.PowerLaw(3), engine="direct", seed=5, **options)
     for engine in ENGINES:
         runs = vl.simulate(vl.complete(n), vl.PowerLaw(3), engine=engine, seed=6, **options)
         assert_same_law(runs, tables)
