@@ -15,8 +15,8 @@ from tqdm import tqdm
 from . import checks
 from .cluster import DaskPool, is_dask
 from .engines import STREAM_VERSION
-from .job import Columns, Job, timed_batch
-from .runs import About, Runs
+from .job import Job, timed_batch
+from .runs import About, Columns, Runs
 from .store import Store, blocks
 
 BATCH_SECONDS = 0.5  # the most work that is lost when a process is killed, unless runs are longer

@@ -12,8 +12,7 @@ from . import encoding
 from .engines.batch import CENSORED, new_results
 from .engines.network import Network
 from .model import Start
-
-Columns = dict[str, NDArray[Any]]
+from .runs import Columns
 
 
 @dataclass

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import checks, encoding
 from .engines import active
-from .job import Columns, Job
+from .job import Job
 from .laws import Law
 from .model import Model
+from .runs import Columns
 from .simulation import warn_if_endless
 from .tails import tail_of
 

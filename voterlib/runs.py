@@ -11,6 +11,8 @@ import voterlib
 
 from . import statistics
 
+Columns = dict[str, NDArray[Any]]
+
 
 @dataclass(frozen=True)
 class About:
@@ -44,7 +46,7 @@ class Runs:
     loops     for a replay, how often the run passed the end of the record
     """
 
-    def __init__(self, columns: dict[str, NDArray[Any]], about: About) -> None:
+    def __init__(self, columns: Columns, about: About) -> None:
         self._columns, self.about = columns, about
         self.time: NDArray[np.float64] = columns["time"]
         self.winner: NDArray[np.int64] = columns["winner"].astype(np.int64)

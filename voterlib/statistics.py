@@ -163,10 +163,8 @@ def divide(top: Estimate, bottom: Estimate) -> Estimate:
     """The ratio of two independent positive estimates, with an interval on the log scale."""
     if not top.value * bottom.value:
         return Estimate(math.nan, remark="most runs began in consensus")
-    value, spread = (
-        top.value / bottom.value,
-        math.hypot(*(e.error / e.value for e in (top, bottom))),
-    )
+    value = top.value / bottom.value
+    spread = math.hypot(top.error / top.value, bottom.error / bottom.value)
     low, high = (value * math.exp(min(side * Z * spread, 700)) for side in (-1, 1))
     return Estimate(value, low, high, value * spread, bound=_bound_of_ratio(top, bottom))
 

@@ -20,12 +20,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .runs import About, Runs
+from .runs import About, Columns, Runs
 
 FORMAT = 1
 _BATCH = re.compile(r"runs-(\d+)-(\d+)-[0-9a-f]{16}\.npz")
-
-Columns = dict[str, NDArray[Any]]
 
 
 class StoreError(OSError):
@@ -170,15 +168,12 @@ class Entry:
     def write_description(self) -> None:
         """Write entry.json and the input arrays, unless they are there and sound."""
         for name, values in self._arrays.items():
-            try:
-                self.store.array({"array": name})
-            except StoreError:
-                if (path := self.store.path / "arrays" / f"{name}.npz").exists():
-                    with suppress(StoreError):  # another process has only just written it
-                        self.store.array({"array": name})
-                        continue
-                    _report_damage(path, "it is written again")
-                _write(path, _packed({"values": values}))
+            if (path := self.store.path / "arrays" / f"{name}.npz").exists():
+                with suppress(StoreError):
+                    self.store.array({"array": name})
+                    continue
+                _report_damage(path, "it is written again")
+            _write(path, _packed({"values": values}))
         if (path := self.folder / "entry.json").exists():
             if _read_description(path):
                 return
