@@ -7,8 +7,11 @@ dependencies:
   - python>=3.11
   - distributed>=2025.1
   - hypothesis
+  - import-linter>=2.6
   - ipykernel>=6.29
   - jupyter_client>=8.6
+  - jupyterlab>=4.2
+  - lazy-loader>=0.4
   - matplotlib-base>=3.9
   - mistune>=3.0
   - mypy
@@ -19,12 +22,13 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6
+  - psutil>=5.9
   - pygments>=2.17
   - pytest
   - pytest-xdist
   - pyyaml
   - ruff
-  - scipy>=1.14
+  - scipy>=1.15
   - sympy>=1.13
   - tqdm>=4.66
   - pip

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import voterlib as vl
-from voterlib.dispatch import all_cores
+from voterlib.running.dispatch import all_cores
 
 from . import engines, paper, readers, scale
 from .measure import timed

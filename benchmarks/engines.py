@@ -5,10 +5,10 @@ from importlib import import_module
 import numpy as np
 
 import voterlib as vl
-from voterlib import encoding
 from voterlib.engines import clocks
 from voterlib.engines.batch import new_results
-from voterlib.model import Start
+from voterlib.inputs.model import Start
+from voterlib.running import encoding
 
 from .measure import Case, against, best, figure, repeat, table, timed
 
@@ -86,7 +86,8 @@ def step_cost(graph: vl.Graph, law: vl.Law, engine: str, runs: int) -> tuple[flo
     """Nanoseconds, and random words, for each flip or walker move."""
     module = import_module(f"voterlib.engines.{engine}")
     net, clock, rng = encoding.network(graph, "link"), encoding.clock(law), encoding.stream(1)
-    arguments = (net, clock, Start(0.5, None).terms(1.0), rng, module.workspace(net, clock))
+    terms = encoding.terms(Start(0.5, None), 1.0)
+    arguments = (net, clock, terms, rng, module.workspace(net, clock))
     rows, words = new_results(0, runs), 0
     for i in range(runs):
         module.run(*arguments, rows[i : i + 1])

@@ -46,12 +46,12 @@ FAULTS = {
         "LINK, INVASION, VOTER = range(3)",
     ),
     "sweeps off by two": (
-        "model.py",
+        "inputs/model.py",
         "return total / self.graph.n_nodes",
         "return 2 * total / self.graph.n_nodes",
     ),
     "a wrong exponent in tau_e": (
-        "theory.py",
+        "theory/formulas.py",
         "np.expm1(hazard / index)",
         "np.expm1(hazard / (index + 1))",
     ),

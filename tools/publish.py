@@ -14,7 +14,7 @@ from pathlib import Path
 import nbformat
 
 from voterlib import cli
-from voterlib.store import Store
+from voterlib.results.store import Store
 from voterlib.suite import kernels, reproduce
 from voterlib.suite.manifest import OutputFolder
 

@@ -3,39 +3,29 @@
 >>> import voterlib as vl
 >>> runs = vl.simulate(vl.ring(100), vl.PowerLaw(alpha=3.5), runs=1000, seed=1)
 
-Names load on first use, so that the command line starts at once.
+The simulator is three folders: `inputs` checks a model, `engines` plays it, and `running` joins
+the two. Around it are `results`, `theory`, `readers` for users' files, and `suite` for notebooks.
+
+`__init__.pyi` lists the public names. They load on first use, so the command line starts at once.
 """
 
 from importlib import import_module
 from typing import Any
 
-__version__ = "1.0.0"
+import lazy_loader
 
-_EXPORTS = {
-    "graphs": "Graph complete extended_ring random_regular ring",
-    "conversion": "as_graph",
-    "laws": "Law Empirical Exponential Gamma LogNormal PowerLaw PowerLawCutoff Weibull",
-    "simulation": "simulate",
-    "tails": "InfiniteMeanWarning",
-    "runs": "Runs",
-    "recording": "Trajectory sojourns trajectory",
-    "store": "Store StoreError StoreWarning",
-    "contacts": "Contacts",
-    "replaying": "null_models replay",
-    "readers": "read_contacts read_graph",
-    "study": "Study",
-}
-_HOME = {name: module for module, names in _EXPORTS.items() for name in names.split()}
-_MODULES = ("exact", "plotting", "statistics", "tails", "theory", "timing")
-__all__ = sorted(_HOME)
+from voterlib import aliases
+
+__version__ = "1.1.0"
+
+aliases.install()
+_load, _, _listed = lazy_loader.attach_stub(__name__, __file__)
+_MODULES = ("exact", "interval_fits", "plotting", "statistics", "tails", "theory", "timing")
+__all__ = [name for name in _listed if name not in _MODULES]  # or `import *` loads matplotlib
 
 
 def __getattr__(name: str) -> Any:
-    if name in _HOME:
-        return getattr(import_module(f"{__name__}.{_HOME[name]}"), name)
-    if name in _MODULES:
-        return import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module 'voterlib' has no attribute {name!r}")
+    return import_module(f"{__name__}.{name}") if name in aliases.MODULES else _load(name)
 
 
 def __dir__() -> list[str]:

@@ -56,9 +56,9 @@ def _simulate(
 ) -> None:
     import pandas as pd
 
-    from voterlib.cluster import connect
-    from voterlib.laws import parse_law
-    from voterlib.tables import write_csv
+    from voterlib.inputs.laws import parse_law
+    from voterlib.results.csv_files import write_csv
+    from voterlib.running.cluster import connect
 
     _check_outputs([path for path in (out, survival) if path], file, force)
     clock = parse_law(law)

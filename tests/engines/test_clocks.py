@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import voterlib as vl
-from voterlib import encoding
 from voterlib.engines import clocks, random
+from voterlib.running import encoding
 
 
 @numba.njit

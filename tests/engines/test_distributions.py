@@ -13,7 +13,8 @@ import pytest
 from scipy import stats
 
 import voterlib as vl
-from voterlib import exact, theory
+from voterlib import theory
+from voterlib.theory import exact
 
 pytestmark = pytest.mark.filterwarnings("ignore::voterlib.InfiniteMeanWarning")
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import voterlib as vl
-from voterlib.laws import parse_law
+from voterlib.inputs.laws import parse_law
 
 GRAPHS = {
     "ring 20": vl.ring(20),

@@ -14,8 +14,9 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..contacts import Contacts
-from ..graphs import Graph
+from voterlib.inputs.contacts import Contacts
+from voterlib.inputs.graphs import Graph
+
 from .formats import find_format
 from .layout import Columns, Layout, entries, find_layout, title
 from .links import Links, between_two, number_nodes, odd_labels, to_graph

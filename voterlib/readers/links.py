@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..graphs import Graph
+from voterlib.inputs.graphs import Graph
 
 
 @dataclass

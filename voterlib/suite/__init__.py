@@ -1,1 +1,1 @@
-"""Executing the notebooks into a folder of notebooks, figures and HTML pages."""
+"""What the notebooks share, and how they are executed into a folder of figures and pages."""

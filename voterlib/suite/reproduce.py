@@ -22,8 +22,8 @@ from nbformat import NotebookNode
 from papermill.translators import translate_parameters
 from tqdm import tqdm
 
-from voterlib import checks, parameters
-from voterlib.suite import kernels, pages
+from voterlib.inputs import checks
+from voterlib.suite import kernels, pages, parameters
 from voterlib.suite.manifest import OutputFolder
 
 _PACKAGE = Path(__file__).parents[1]
@@ -62,7 +62,7 @@ def reproduce(
     notebooks = {path.stem: nbformat.read(path, as_version=4) for path in select(names)}
     values = _values(notebooks, profile, overrides or {})
     if scheduler:
-        from voterlib.cluster import connect
+        from voterlib.running.cluster import connect
 
         with connect(scheduler):  # fail once and now, not in every notebook
             pass

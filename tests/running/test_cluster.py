@@ -1,0 +1,97 @@
+"""Against a real scheduler and two worker processes, all on the loopback address."""
+
+import os
+import pickle
+import signal
+import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import voterlib as vl
+from voterlib import cli
+from voterlib.running import cluster, dispatch
+
+LAW = vl.PowerLaw(3.5)
+
+
+@pytest.fixture(scope="module")
+def client():
+    shape = {"n_workers": 2, "threads_per_worker": 1, "processes": True}
+    with (
+        LocalCluster(host="127.0.0.1", dashboard_address="127.0.0.1:0", **shape) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_the_numbers_equal_the_local_ones_and_the_graph_is_sent_once(client, monkeypatch):
+    graph, sent, submit = vl.random_regular(10_000, 4, seed=1), [], client.submit
+
+    def spy(function, *args, **keywords):
+        sent.append(len(pickle.dumps(args)))
+        return submit(function, *args, **keywords)
+
+    monkeypatch.setattr(client, "submit", spy)
+    remote = vl.simulate(graph, LAW, runs=16, seed=1, executor=client.get_executor())
+    assert np.array_equal(remote.time, vl.simulate(graph, LAW, runs=16, seed=1).time)
+    assert len(sent) > 4 and sent[0] > graph.edges.nbytes > 100 * max(sent[1:])
+
+
+def test_a_study_and_the_command_line_use_the_scheduler(client, tmp_path):
+    def tasks():
+        return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+
+    address, before = client.scheduler.address, tasks()
+    remote = vl.Study(tmp_path / "a", scheduler=address, runs=20).simulate(vl.ring(9), LAW)
+    local = vl.Study(tmp_path / "b", runs=20).simulate(vl.ring(9), LAW)
+    assert np.array_equal(remote.time, local.time) and (between := tasks()) > before
+    (edges := tmp_path / "edges.txt").write_text("a b\nb c\nc a\n")
+    for name, extra in {"remote": ["--scheduler", address], "local": []}.items():
+        options = ["--law=power:3.5", "--runs=20", "--seed=1", f"--out={tmp_path / name}.csv"]
+        assert cli.main(["simulate", str(edges), *options, *extra]) == 0
+    assert (tmp_path / "remote.csv").read_text() == (tmp_path / "local.csv").read_text()
+    assert tasks() > between
+
+
+def test_a_worker_with_another_version_is_named(client):
+    def relabel(version):
+        import voterlib
+
+        voterlib.__version__ = version
+
+    worker = min(client.nthreads())
+    client.run(relabel, "0.0.1", workers=[worker])
+    try:
+        with pytest.raises(RuntimeError, match=f"{worker} has voterlib 0.0.1"):
+            vl.simulate(vl.ring(9), LAW, executor=client.get_executor())
+    finally:
+        client.run(relabel, vl.__version__, workers=[worker])
+    with pytest.raises(RuntimeError, match="same version"):  # a worker that joins later
+        client.submit(cluster._batch, "0.0.1", "token", b"", 0, 1).result()
+
+
+def test_a_worker_killed_midway_changes_nothing(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(dispatch, "BATCH_SECONDS", 0.02)
+    victim = min(client.run(os.getpid).values())
+    options = {"graph": vl.ring(200), "law": LAW, "runs": 3000, "seed": 1}
+    with ThreadPoolExecutor(1) as thread:
+        future = thread.submit(
+            vl.simulate, **options, executor=client.get_executor(), store=tmp_path
+        )
+        while len(list(tmp_path.glob("*/runs-*"))) < 8 and not future.done():
+            time.sleep(0.005)
+        os.kill(victim, signal.SIGKILL)
+        assert not future.done()
+        assert np.array_equal(future.result().time, vl.simulate(**options).time)
+
+
+def test_an_unreachable_scheduler_is_named():
+    with socket.socket() as held:  # a port of our own, on which nothing listens
+        held.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
+        with pytest.raises(ConnectionError, match=address), cluster.connect(address, timeout=0.3):
+            pass

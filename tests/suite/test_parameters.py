@@ -1,0 +1,49 @@
+import math
+
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from voterlib.suite.parameters import defaults, parse
+
+
+@pytest.mark.parametrize(
+    ("text", "default", "value"),
+    [
+        ("1e5", 1000, 100_000),
+        ("1e-3", 0.5, 0.001),
+        ("3.0", 3.5, 3.0),
+        ("inf", 1e5, math.inf),
+        ("None", 1e5, None),
+        ("1e5", None, 100_000),
+        ("true", False, True),
+        ("False", True, False),
+        ("[10, 1e3]", [1, 2], [10, 1000]),
+        ("10,20", [1, 2], [10, 20]),
+        ("10", (1, 2), [10]),
+        ("[2.5, inf]", [3.5], [2.5, math.inf]),
+        ("[(10, 2), (20, 4)]", [(1, 2)], [[10, 2], [20, 4]]),
+        ("[power:3.5, gamma:2]", ["a"], ["power:3.5", "gamma:2"]),
+        ("['a,b', 'c']", ["a"], ["a,b", "c"]),
+        ("007", "", "007"),
+        ("None", "name", "None"),
+        ("1e5", "name", "1e5"),
+        ("my $file's\\name.csv", None, "my $file's\\name.csv"),
+        ("print(1)", None, "print(1)"),
+    ],
+)
+def test_values_take_the_kind_of_their_default(text, default, value):
+    assert repr(parse("x", text, default)) == repr(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "default"), [("ten", 10), ("true", 10), ("maybe", True), ("1,two", [1]), ("", 1.0)]
+)
+def test_a_value_of_the_wrong_kind_is_refused(text, default):
+    with pytest.raises(ValueError, match="parameter x must be"):
+        parse("x", text, default)
+
+
+def test_defaults_come_from_the_tagged_cell_alone():
+    source = "runs = 10  # at N = 100\nsizes: list = [1, 2]\ncap = 2 * runs"
+    cells = [new_code_cell("other = 1"), new_code_cell(source, metadata={"tags": ["parameters"]})]
+    assert defaults(new_notebook(cells=cells)) == {"runs": 10, "sizes": [1, 2], "cap": None}

@@ -1,0 +1,39 @@
+"""The notebooks for users' own data, under plain papermill, with awkward names."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+
+from voterlib.results.csv_files import write_csv
+
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+NAME = '=it\'s $\\frac{a$ "b".csv'
+LABELS = ["=1+1", "$x_$", "O'Neil", "007", "7", "@me"]
+
+
+@pytest.mark.parametrize("stem", ["16_your_network", "17_your_contacts"])
+def test_names_stay_text(tmp_path, stem):
+    rng = np.random.default_rng(1)
+    rows = [(*rng.choice(LABELS, 2, replace=False), t) for t in rng.integers(0, 10**5, 300)]
+    table = pd.DataFrame([*rows, ("far", "away", 5)], columns=["source", "target", "time"])
+    table.to_csv(tmp_path / NAME, index=False)
+    parameters = {"file": NAME, "runs": "50", "largest_component": "true", "max_time": "1e9"}
+    command = [sys.executable, "-m", "papermill", NOTEBOOKS / f"{stem}.ipynb", "mine.ipynb"]
+    command += [word for item in parameters.items() for word in ("-p", *item)]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    cells = nbformat.read(tmp_path / "mine.ipynb", as_version=4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    texts = [output.get("data", {}).get("text/plain", "") for output in outputs]
+    assert any(text.startswith(f"{NAME}: 6 nodes, 15 links") for text in texts)
+    runs = pd.read_csv(tmp_path / "out" / "figures" / f"{stem[3:]}_runs.csv")
+    assert len(runs) == {"16": 100, "17": 250}[stem[:2]]
+
+
+def test_a_formula_is_written_as_text(tmp_path):
+    write_csv(pd.DataFrame({"=a": ["=1+1", " @x", "b"], "n": [-1, 2, 3]}), tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "'=a,n\n'=1+1,-1\n' @x,2\nb,3\n"

@@ -1,0 +1,33 @@
+import sympy as sp
+
+from voterlib.theory import derivations
+from voterlib.theory.derivations import PAPER, audit
+
+
+def test_all_equations_but_the_fifth_follow_from_the_definitions():
+    rows = audit()
+    assert [row.number for row in rows] == list(range(1, 29))
+    assert [row.number for row in rows if not row.agrees] == [5]
+    assert {row.kind for row in rows} == {"definition", "result", "inequality", "estimate", "limit"}
+    assert [rows[i].notebook[:2] for i in (0, 4, 5, 20, 21, 27)] == [
+        "01",
+        "01",
+        "02",
+        "02",
+        "03",
+        "03",
+    ]
+
+
+def test_every_verdict_turns_when_the_printed_form_changes(monkeypatch):
+    changed = {}
+    for number, form in PAPER.items():
+        if isinstance(form, sp.Eq):
+            changed[number] = sp.Eq(form.lhs, 2 * form.rhs)
+        elif isinstance(form, sp.Rel):
+            changed[number] = form.lhs > form.rhs
+        else:
+            changed[number] = sp.piecewise_fold(2 * form)
+    changed[5] = PAPER[5] * ((derivations.alpha - 2) / derivations.c) ** 2
+    monkeypatch.setattr(derivations, "PAPER", changed)
+    assert [row.number for row in audit() if row.agrees] == [5]

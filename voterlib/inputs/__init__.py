@@ -1,0 +1,1 @@
+"""What a simulation is given, checked: laws, graphs, contacts, and what they imply."""

@@ -1,0 +1,107 @@
+"""A record of who met whom, and when."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from voterlib.inputs.graphs import Graph, pair_codes
+
+
+class Contacts:
+    """Time-stamped contacts between pairs of nodes. Treat it as immutable.
+
+    `times` is sorted, and `link[i]` is the row of `graph.edges` on which contact i took place.
+    The record is played as a loop of length `period`: its span plus its `resolution`, the smallest
+    gap between distinct stamps. A part of a record keeps the resolution and period of the whole.
+    """
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        pairs: ArrayLike,
+        *,
+        labels: Sequence[Any] | None = None,
+        notes: Sequence[str] = (),
+        name: str = "contacts",
+    ) -> None:
+        stamps, ends = np.asarray(times, dtype=float), np.asarray(pairs)
+        if stamps.size == 0:
+            raise ValueError("the record holds no contacts")
+        if stamps.ndim != 1 or ends.shape != (len(stamps), 2) or ends.dtype.kind not in "iu":
+            raise ValueError("each contact needs one time and one pair of node indices")
+        if not np.isfinite(stamps).all():
+            raise ValueError("contact times must be finite numbers")
+        self.labels = range(int(ends.max()) + 1) if labels is None else labels
+        self.n_nodes = len(self.labels)
+        if ends.min() < 0 or ends.max() >= self.n_nodes or (ends[:, 0] == ends[:, 1]).any():
+            raise ValueError(f"contacts must join two different nodes, 0 to {self.n_nodes - 1}")
+        codes, link = np.unique(pair_codes(self.n_nodes, ends), return_inverse=True)
+        order = np.lexsort((link, stamps))
+        self.times, self.link = stamps[order], link[order]
+        self.n_contacts, self.n_links = len(stamps), len(codes)
+        self.notes, self.name = tuple(notes), name
+        self._edges = np.column_stack(np.divmod(codes, self.n_nodes))
+        gaps = np.diff(self.times)
+        self.resolution = float(gaps[gaps > 0].min()) if gaps.any() else 0.0
+        self.start = float(self.times[0])
+        self.period = float(self.times[-1]) - self.start + self.resolution
+
+    def __repr__(self) -> str:
+        head = (
+            f"{self.name}: {self.n_nodes:,} nodes, {self.n_links:,} links, {self.n_contacts:,} "
+            f"contacts; resolution {self.resolution:,.10g}, period {self.period:,.10g}"
+        )
+        return "\n  ".join([head, *self.notes])
+
+    @cached_property
+    def graph(self) -> Graph:
+        """Who ever met whom, with the link attributes "contacts" and "rate"."""
+        counts = np.bincount(self.link)
+        attributes = {"contacts": counts} | ({"rate": counts / self.period} if self.period else {})
+        return Graph(
+            self.n_nodes, self._edges, labels=self.labels, attributes=attributes, name=self.name
+        )
+
+    @cached_property
+    def by_link(self) -> NDArray[np.intp]:
+        """The order that sorts the contacts by link, and by time within a link."""
+        return np.argsort(self.link, kind="stable")
+
+    def intervals(self) -> NDArray[np.float64]:
+        """The gaps between successive contacts of the same link, link after link."""
+        return np.diff(self.times[self.by_link])[np.diff(self.link[self.by_link]) == 0]
+
+    def conversations(self) -> Contacts:
+        """Merge rows of a link that lie one resolution step apart, or less, into the first."""
+        times, link = self.times[self.by_link], self.link[self.by_link]
+        slack = 4 * np.spacing(np.abs(times).max())  # decimal stamps are rounded in binary
+        opens = np.r_[True, (np.diff(link) > 0) | (np.diff(times) > self.resolution + slack)]
+        note = f"Merged {self.n_contacts:,} rows into {opens.sum():,} conversations."
+        return self._part(times[opens], self._edges[link[opens]], self.labels, note)
+
+    def largest_component(self) -> Contacts:
+        """The contacts within the largest connected component."""
+        component = self.graph.component
+        nodes = component == np.bincount(component).argmax()
+        if nodes.all():
+            return self
+        pairs = self._edges[self.link]
+        kept = nodes[pairs[:, 0]]
+        note = (
+            f"Kept the largest of {component.max() + 1:,} components; dropped "
+            f"{(~nodes).sum():,} nodes and {(~kept).sum():,} contacts."
+        )
+        labels = [self.labels[i] for i in np.flatnonzero(nodes).tolist()]
+        return self._part(self.times[kept], (np.cumsum(nodes) - 1)[pairs[kept]], labels, note)
+
+    def _part(
+        self, times: ArrayLike, pairs: ArrayLike, labels: Sequence[Any], note: str
+    ) -> Contacts:
+        part = Contacts(times, pairs, labels=labels, notes=(*self.notes, note), name=self.name)
+        part.resolution, part.start, part.period = self.resolution, self.start, self.period
+        return part

@@ -1,0 +1,1 @@
+"""What a simulation gives: runs, their statistics, and files that keep them."""

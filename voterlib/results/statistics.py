@@ -1,0 +1,220 @@
+"""Estimates with 95% intervals that stay honest under heavy tails and censoring."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from voterlib.inputs import checks
+
+Z = 1.959964  # standard errors in half of a 95% interval
+INFINITE_MEAN, INFINITE_VARIANCE = "infinite mean", "infinite variance"
+LOWER_BOUND, UPPER_BOUND, NO_BOUND = "lower bound", "upper bound", "no bound either way"
+
+
+class Sample(Protocol):
+    """What the statistics read of a set of `Runs`."""
+
+    time: NDArray[np.float64]
+    censored: NDArray[np.bool_]
+    tail_bound: float
+    seed: int
+    about: Any
+
+    def __len__(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its 95% interval, or with the reason why it has none.
+
+    Where `heavy` is set, `error` is NaN. So are `low` and `high`, unless a resampled range was
+    asked for; that shows the scatter of the sample, and is no confidence interval.
+    """
+
+    value: float
+    low: float = math.nan
+    high: float = math.nan
+    error: float = math.nan  # the standard error
+    heavy: str = ""  # INFINITE_MEAN or INFINITE_VARIANCE, known or measured
+    bound: str = ""  # what censoring makes of the value
+    remark: str = ""
+
+    @classmethod
+    def normal(cls, value: float, error: float) -> Estimate:
+        return cls(float(value), float(value - Z * error), float(value + Z * error), float(error))
+
+    def scaled(self, factor: float) -> Estimate:
+        names = ("value", "low", "high", "error")
+        return replace(self, **{name: getattr(self, name) * factor for name in names})
+
+    def __repr__(self) -> str:
+        words = {LOWER_BOUND: "at least ", UPPER_BOUND: "at most "}.get(self.bound, "")
+        notes = [f"{self.bound}, as runs were censored"] if self.bound else []
+        if self.heavy:
+            notes.append(f"sample value only; {self.heavy}, so no error bar")
+        elif not math.isnan(self.low):
+            notes.append(f"95%: {number(self.low)} to {number(self.high)}")
+        notes += [self.remark] if self.remark else []
+        return words + number(self.value) + (f" ({'; '.join(notes)})" if notes else "")
+
+
+def number(x: float) -> str:
+    """Four significant digits."""
+    return f"{float(f'{x:.4g}'):,.0f}" if 1e3 <= abs(x) < 1e12 else f"{x:.4g}"
+
+
+def sample_mean(values: ArrayLike) -> Estimate:
+    """The mean of independent values of finite variance, with Student's interval."""
+    from scipy.special import stdtrit
+
+    x = np.asarray(values, dtype=float).ravel()
+    if len(x) < 2:
+        return Estimate(float(x.mean()))
+    value, error = float(x.mean()), float(x.std(ddof=1)) / len(x) ** 0.5
+    half = float(stdtrit(len(x) - 1, 0.975)) * error
+    return Estimate(value, value - half, value + half, error)
+
+
+def quotient(top: NDArray[Any], bottom: NDArray[Any]) -> Estimate:
+    """sum(top) / sum(bottom) over independent pairs, with the delta method's interval."""
+    if not bottom.any():
+        return Estimate(math.nan)
+    value = top.sum() / bottom.sum()
+    return Estimate.normal(value, sample_mean(top - value * bottom).error / bottom.mean())
+
+
+def heaviness(runs: Sample) -> str:
+    """Whether the mean or the variance of T is proved infinite, or the variance measured so."""
+    if runs.tail_bound <= 1:
+        return INFINITE_MEAN
+    index = tail_index(runs)
+    # A small sample's "tail" reaches into the bulk and looks heavy, so it must leave no doubt.
+    measured = index.value if len(runs) >= 1000 else index.high if len(runs) >= 200 else math.inf
+    return INFINITE_VARIANCE if runs.tail_bound <= 2 or measured <= 2 else ""
+
+
+def _resampled_means(values: NDArray[Any], seed: int) -> NDArray[np.float64]:
+    rng = np.random.default_rng(seed)
+    return np.array([rng.choice(values, len(values)).mean() for _ in range(1000)])
+
+
+def _without_error(value: float, heavy: str, resampled: NDArray[Any] | None) -> Estimate:
+    low, high = (math.nan,) * 2 if resampled is None else np.quantile(resampled, [0.025, 0.975])
+    return Estimate(float(value), float(low), float(high), heavy=heavy)
+
+
+def mean(runs: Sample, *, sweeps: bool = False, resample: bool = False) -> Estimate:
+    """The mean consensus time. `resample` adds a bootstrap range where no interval is valid."""
+    if heavy := heaviness(runs):
+        means = _resampled_means(runs.time, 0) if resample else None
+        estimate = _without_error(runs.time.mean(), heavy, means)
+    else:
+        estimate = sample_mean(runs.time)
+        estimate = replace(estimate, low=max(estimate.low, 0.0))
+    estimate = replace(estimate, bound=LOWER_BOUND if runs.censored.any() else "")
+    return estimate.scaled(runs.about.sweeps_per_time if sweeps else 1)
+
+
+def ratio(runs: Sample, baseline: Sample, *, resample: bool = False) -> Estimate:
+    """The ratio of two mean consensus times. Runs that share a seed are treated as pairs."""
+    top, bottom = mean(runs), mean(baseline)
+    if not bottom.value:
+        return Estimate(math.nan, remark="every baseline run began in consensus")
+    value = top.value / bottom.value
+    if heavy := top.heavy or bottom.heavy:
+        ratios = None
+        if resample:
+            ratios = _resampled_means(runs.time, 0) / _resampled_means(baseline.time, 1)
+        estimate = _without_error(value, heavy, ratios)
+    elif runs.seed == baseline.seed and len(runs) == len(baseline):
+        estimate = quotient(runs.time, baseline.time)
+    else:
+        error = math.hypot(top.error, value * bottom.error) / bottom.value
+        estimate = Estimate.normal(value, error)
+    bound = _bound_of_ratio(top, bottom)
+    remark = f"ratio of medians {median_ratio(runs, baseline)}" if heavy or bound else ""
+    return replace(estimate, bound=bound, remark=remark)
+
+
+def _bound_of_ratio(top: Estimate, bottom: Estimate) -> str:
+    return (NO_BOUND if top.bound else UPPER_BOUND) if bottom.bound else top.bound
+
+
+def quantile(runs: Sample, level: float = 0.5) -> Estimate:
+    """A quantile of T. Its interval comes from order statistics, so holds for any tail."""
+    from scipy.special import bdtr
+
+    if not 0 < checks.real("level", level) < 1:
+        raise ValueError(f"level must lie between 0 and 1, not {level}")
+    n = len(runs)
+    times = np.r_[0, np.sort(np.where(runs.censored, math.inf, runs.time)), math.inf]
+    reach = 3 * math.isqrt(n) + 3
+    counts = np.arange(max(int(n * level) - reach, 0), min(int(n * level) + reach, n) + 1)
+    below, above = counts[np.searchsorted(bdtr(counts, n, level), [0.025, 0.975])]
+    low, value, high = times[[below, math.ceil(n * level), above + 1]].tolist()
+    if value == math.inf:
+        return Estimate(float(runs.time.max()), bound=LOWER_BOUND)
+    return Estimate(value, low, high, (high - low) / (2 * Z))
+
+
+def median_ratio(runs: Sample, baseline: Sample) -> Estimate:
+    """The ratio of two medians, which exists however heavy the tails are."""
+    return divide(quantile(runs), quantile(baseline))
+
+
+def divide(top: Estimate, bottom: Estimate) -> Estimate:
+    """The ratio of two independent positive estimates, with an interval on the log scale."""
+    if not top.value * bottom.value:
+        return Estimate(math.nan, remark="most runs began in consensus")
+    value = top.value / bottom.value
+    spread = math.hypot(top.error / top.value, bottom.error / bottom.value)
+    low, high = (value * math.exp(min(side * Z * spread, 700)) for side in (-1, 1))
+    return Estimate(value, low, high, value * spread, bound=_bound_of_ratio(top, bottom))
+
+
+def tail_index(runs: Sample, top: int | None = None) -> Estimate:
+    """Hill's estimate of b in Pr(T > t) ~ t^-b, allowing for censoring.
+
+    It uses the `top` longest finished runs (by default the square root of their number, and at
+    least 30) and the censored ones. The interval does not include the bias of a finite threshold.
+    """
+    finished = np.sort(runs.time[~runs.censored & (runs.time > 0)])
+    top = max(math.isqrt(len(finished)), 30) if top is None else checks.integer("top", top, 1)
+    if len(finished) <= top or (top < runs.censored.sum()):
+        return Estimate(math.nan, remark="too little of the tail was seen")
+    threshold = finished[-top - 1]
+    exposure = np.log(runs.time[runs.time > threshold] / threshold).sum()
+    return Estimate.normal(top / exposure, top**0.5 / exposure) if exposure else Estimate(math.inf)
+
+
+def survival(runs: Sample, points: int = 200) -> Any:
+    """A DataFrame of Pr(T > t) with Wilson's interval, at times that resolve the far tail too."""
+    import pandas as pd
+
+    n, finished = len(runs), np.sort(runs.time[~runs.censored])
+    levels = np.geomspace(1, n, points // 2)
+    ranks = np.unique(np.r_[n - levels, np.linspace(0, len(finished) - 1, points // 2)].astype(int))
+    times = np.unique(finished[ranks[(ranks >= 0) & (ranks < len(finished))]])
+    if runs.censored.any():
+        times = np.r_[times, runs.time.max()]
+    p = 1 - np.searchsorted(finished, times, "right") / n
+    centre, half = p + Z**2 / (2 * n), Z * np.sqrt(p * (1 - p) / n + (Z / (2 * n)) ** 2)
+    low, high = np.clip(np.array([centre - half, centre + half]) / (1 + Z**2 / n), 0, 1)
+    return pd.DataFrame({"time": times, "survival": p, "low": low, "high": high})
+
+
+def exponent(x: ArrayLike, estimates: Sequence[Estimate]) -> Estimate:
+    """b in y ~ x^b, by least squares on the logarithms, weighted by the standard errors."""
+    values, errors = np.array([(e.value, e.error) for e in estimates]).T
+    if not (errors > 0).all():
+        raise ValueError("an exponent needs a standard error at every point")
+    log_x, weight = np.log(np.asarray(x, dtype=float)), (values / errors) ** 2
+    log_x -= np.average(log_x, weights=weight)
+    spread = weight @ log_x**2
+    return Estimate.normal((weight * log_x) @ np.log(values) / spread, spread**-0.5)

@@ -1,0 +1,98 @@
+"""Running on Dask. Nothing here imports Dask until a scheduler is named."""
+
+import pickle
+import uuid
+import warnings
+import weakref
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import voterlib
+from voterlib.engines.jit import SOURCE_HASH
+from voterlib.running.job import Job, timed_batch
+
+_JOBS: weakref.WeakValueDictionary[str, Job] = weakref.WeakValueDictionary()  # on a worker
+
+
+def release() -> str:
+    """What the client and its workers must have in common to compute the same numbers."""
+    return f"{voterlib.__version__} (engines {SOURCE_HASH})"
+
+
+@contextmanager
+def connect(address: str | None, timeout: float = 10) -> Iterator[Executor | None]:
+    """An executor on the Dask scheduler at this address; None (local threads) if it is empty."""
+    if not address:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError("a scheduler needs Dask: install voterlib's [dask] extra") from None
+    try:
+        client = Client(address, timeout=timeout, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+    with client:
+        yield client.get_executor()
+
+
+def is_dask(executor: Executor) -> bool:
+    return type(getattr(executor, "_client", None)).__module__.startswith("distributed")
+
+
+class DaskPool:
+    """Sends the job once, as a task of its own, which Dask copies to workers as they need it.
+
+    Unlike scattered data, a task's result survives the loss of every worker that held it.
+    """
+
+    def __init__(self, executor: Any, job: Job) -> None:
+        def installed() -> str:  # a local function travels whole, so any worker can run it
+            try:
+                from voterlib.running.cluster import release
+            except ImportError:
+                return "in no usable version"
+            return release()
+
+        self.executor, self.client, self.token = executor, executor._client, uuid.uuid4().hex
+        self.width()
+        for worker, found in self.client.run(installed, on_error="ignore").items():
+            _require_same(f"Dask worker {worker}", found, release())
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # once, on purpose
+            self.packed = self.client.submit(bytes, pickle.dumps(job), key=f"job-{self.token}")
+
+    def width(self) -> int:
+        if self.client.status != "running":
+            raise ConnectionError(f"the Dask client has no scheduler: it is {self.client.status}")
+        return 2 * max(sum(self.client.nthreads().values()), 1)
+
+    def submit(self, first: int, count: int) -> Future[Any]:
+        return self.executor.submit(_batch, release(), self.token, self.packed, first, count)
+
+    def halt(self) -> None:
+        with suppress(Exception):  # the cluster may be the very thing that failed
+            self.client.run(_halt, self.token, on_error="ignore")
+
+
+def _require_same(who: str, found: str, wanted: str) -> None:
+    if found != wanted:
+        raise RuntimeError(
+            f"{who} has voterlib {found}, but the client has {wanted}: "
+            "install the same version on every worker"
+        )
+
+
+def _batch(wanted: str, token: str, packed: bytes, first: int, count: int) -> Any:
+    _require_same("a Dask worker", release(), wanted)  # it may have joined after the first check
+    job = _JOBS.setdefault(token, _JOBS.get(token) or pickle.loads(packed))
+    job.compute(0, 0)  # keep compilation out of the timing
+    return timed_batch(job, first, count)
+
+
+def _halt(token: str) -> None:
+    if job := _JOBS.get(token):
+        job.stop[0] = 1

@@ -1,0 +1,140 @@
+"""Spread a job's runs over workers in batches, keeping each batch as it comes back.
+
+Batch sizes follow the measured speed. The numbers do not, since every run has its own stream.
+"""
+
+import os
+from collections import deque
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from voterlib.engines import STREAM_VERSION
+from voterlib.inputs import checks
+from voterlib.results.runs import About, Columns, Runs
+from voterlib.results.store import Store, blocks
+from voterlib.running.cluster import DaskPool, is_dask
+from voterlib.running.job import Job, timed_batch
+
+BATCH_SECONDS = 0.5  # the most work that is lost when a process is killed, unless runs are longer
+
+
+class Pool:
+    """Any executor. Compiled code polls `job.stop`, so the caller stays free to hear Ctrl-C."""
+
+    def __init__(self, executor: Executor, job: Job, workers: int) -> None:
+        self.executor, self.job, self.workers = executor, job, workers
+
+    def width(self) -> int:
+        return self.workers
+
+    def submit(self, first: int, count: int) -> Future[Any]:
+        return self.executor.submit(timed_batch, self.job, first, count)
+
+    def halt(self) -> None:
+        self.job.stop[0] = 1
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_options(runs: Any, workers: Any, store: Any, executor: Any) -> None:
+    checks.integer("runs", runs, 1)
+    if workers is not None:
+        checks.integer("workers", workers, 1)
+    if not isinstance(store, str | os.PathLike | Store | None):
+        raise TypeError(f"store must be the path of a folder, not {store!r}")
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor, such as Dask's "
+            f"client.get_executor(), not {type(executor).__name__}"
+        )
+
+
+def execute(
+    job: Job,
+    inputs: dict[str, Any],
+    about: About,
+    *,
+    runs: int,
+    workers: int | None,
+    store: Any,
+    executor: Executor | None,
+    progress: bool | None,
+) -> Runs:
+    """Runs 0 to `runs` of a job: from the store where it has them, and computed otherwise."""
+    table = {name: np.empty(runs, empty.dtype) for name, empty in job.no_runs().items()}
+    done = np.zeros(runs, bool)
+    entry = None
+    if store is not None:
+        facts = {"engine": job.engine, "seed": job.seed, "columns": list(job.columns)}
+        entry = Store(store).entry({**inputs, **facts, "stream": STREAM_VERSION}, about)
+        for first, batch in entry.batches(runs):
+            _place(table, done, first, batch)
+    todo = blocks(~done)
+    if not todo:
+        return Runs(table, about)
+
+    if progress is None:
+        progress = os.environ.get("VOTERLIB_PROGRESS") != "0"
+    with ExitStack() as stack:
+        if entry:
+            entry.require_writable()
+        workers = workers or all_cores()
+        if executor is None:
+            job.compute(0, 0)
+            executor = stack.enter_context(ThreadPoolExecutor(workers))
+        pool = DaskPool(executor, job) if is_dask(executor) else Pool(executor, job, workers)
+        shown = {"desc": about.title[:60], "unit": "run", "delay": 2, "smoothing": 0, "miniters": 0}
+        bar = tqdm(total=runs, initial=done.sum(), disable=not progress, leave=False, **shown)
+        stack.enter_context(bar)
+        for first, batch in stack.enter_context(closing(_batches(pool, todo, bar))):
+            _place(table, done, first, batch)
+            if entry:
+                entry.save(first, batch)
+    if entry:
+        entry.merge(table, todo)
+    return Runs(table, about)
+
+
+def _place(table: Columns, done: Any, first: int, batch: Columns) -> None:
+    place = slice(first, first + len(batch["time"]))
+    done[place] = True
+    for name, column in table.items():
+        column[place] = batch[name][: len(column[place])]
+
+
+def _batches(pool: Pool | DaskPool, todo: list[range], bar: Any) -> Any:
+    """Yield (first run, columns) as batches finish. If abandoned, stop the workers."""
+    waiting = deque(todo)
+    flying: dict[Future[Any], int] = {}
+    finished, seconds = 0, 1e-9
+    try:
+        while waiting or flying:
+            width = pool.width()
+            while waiting and len(flying) < width + 1:
+                speed, block = finished / seconds, waiting.popleft()
+                # Start with single runs; end with short batches, so that workers finish together.
+                even_share = (len(block) + sum(map(len, waiting))) / (3 * width)
+                size = min(BATCH_SECONDS * speed, max(even_share, 0.005 * speed), 4 * finished)
+                count = min(max(int(size), 1), len(block))
+                flying[pool.submit(block.start, count)] = block.start
+                if count < len(block):
+                    waiting.appendleft(block[count:])
+            for future in wait(flying, 0.25, FIRST_COMPLETED).done:
+                if future.cancelled():
+                    raise ConnectionError("the executor was shut down, or lost its scheduler")
+                batch, took = future.result()
+                finished, seconds = finished + len(batch["time"]), seconds + took
+                bar.update(len(batch["time"]))
+                yield flying.pop(future), batch
+            bar.update(0)
+    finally:
+        if flying:
+            for future in flying:
+                future.cancel()
+            pool.halt()

@@ -1,0 +1,79 @@
+"""Which engines can do a job, and which is expected to be fastest.
+
+All engines are exact, so a poor guess here costs time and nothing else. The guess uses the inputs
+alone. Its constants are nanoseconds, fitted to the benchmark over the grid of Fig. 8.
+"""
+
+import math
+
+import numpy as np
+
+from voterlib.engines import clocks
+from voterlib.engines.clocks import Clock
+from voterlib.inputs import checks
+from voterlib.inputs.bottlenecks import typical_resistance
+from voterlib.inputs.model import Model, clock_rates
+
+ENGINES = ("direct", "thinning", "active", "dual")
+
+
+def obstacle(engine: str, model: Model, law: Clock, count_flips: bool, ages: bool) -> str:
+    """Why an engine cannot do the job; empty if it can."""
+    if ages and engine != "active":
+        return "only the active engine records ages"
+    if engine == "thinning" and law.bound == math.inf:
+        return f"it needs a bounded hazard, which {model.law!r} does not have"
+    if engine == "dual" and count_flips:
+        return "it traces opinions backwards, and so cannot count flips"
+    if engine == "dual" and not model.start.is_random:
+        return "it needs independent random opinions, not an initial array"
+    return ""
+
+
+def choose(
+    engine: str, model: Model, law: Clock, tail: float, count_flips: bool, ages: bool
+) -> str:
+    """Check the engine that was asked for, or pick one for "auto"."""
+    if checks.choice("engine", engine, ("auto", *ENGINES)) == "auto":
+        costs = expected_costs(model, law, tail)
+        able = [name for name in ENGINES if not obstacle(name, model, law, count_flips, ages)]
+        return min(able, key=costs.__getitem__)
+    if reason := obstacle(engine, model, law, count_flips, ages):
+        raise ValueError(f"engine={engine!r} cannot do this job: {reason}")
+    return engine
+
+
+def expected_costs(model: Model, law: Clock, tail: float) -> dict[str, float]:
+    """Rough nanoseconds for one run on each engine."""
+    graph, weights, rule = model.graph, model.weights, model.rule
+    n, share, degrees = graph.n_nodes, model.start.share, graph.degrees.astype(float)
+    k = float(degrees @ degrees / degrees.sum())  # the degree at the end of a typical link
+
+    # With Poisson clocks T is near N ln 2 times the resistance. Heavy tails stretch it, the more
+    # so when few clocks compete to end a silence.
+    total_rate = graph.n_links if weights is None else weights.sum()
+    poisson_events = events = math.log(2) * n * typical_resistance(graph, weights) * total_rate
+    if law.kind == clocks.POWER:
+        rivals = 1 if rule == "voter" else max(degrees.mean() - 1, 1)
+        events *= (1 + 1.2 / (law.shape - 1) ** 1.5 / rivals) * (100 if tail <= 1 else 1)
+    proposals = events * law.bound
+    if weights is not None:
+        rates = clock_rates(graph, rule, weights)
+        proposals *= rates.max() / rates.mean()
+    flips = n * n * share * (1 - share)
+    hops = 3.5 * (poisson_events if rule == "voter" else events) / n + n * max(math.log(n) - 3, 0)
+
+    draw = 4 if law.kind <= clocks.POWER else 25
+    start = model.n_clocks * draw
+    asleep = start + (events * draw if law.skip == math.inf else 0)  # sleeps that must be played
+    misses = 3 * (model.n_clocks > 20_000)  # the clocks' ages outgrow the nearest caches
+    proposal = {clocks.EXPONENTIAL: 4, clocks.POWER: 7 + misses}.get(law.kind, 50)
+    flip = (34 + 4 * draw) * k**0.75 * (1 if rule == "link" else 2)
+    hop = {"link": 90 + 4.5 * draw * k, "voter": 100 + 5 * draw, "invasion": 60 * k}[rule]
+    alike = weights is None and (rule == "voter" or np.ptp(degrees) == 0)
+    return {
+        "direct": start + events * (15 + draw + 3 * math.log2(model.n_clocks)),
+        "thinning": start + proposals * proposal,
+        "active": asleep + flips * flip,
+        "dual": 10 * hops if alike and law.kind == clocks.EXPONENTIAL else asleep + hops * hop,
+    }

@@ -1,0 +1,100 @@
+"""`simulate`: many runs of the voter model with renewal clocks."""
+
+import math
+import os
+import warnings
+from concurrent.futures import Executor
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from voterlib.inputs import checks
+from voterlib.inputs.laws import Law
+from voterlib.inputs.model import Model
+from voterlib.inputs.tails import InfiniteMeanWarning, Tail, tail_of
+from voterlib.results.runs import About, Runs
+from voterlib.results.store import Store
+from voterlib.running import dispatch, encoding, engine_choice
+from voterlib.running.job import Job
+
+
+def simulate(
+    graph: Any,
+    law: Law,
+    *,
+    rule: str = "link",
+    initial: float | ArrayLike = 0.5,
+    runs: int = 1000,
+    seed: int | None = None,
+    max_time: float | None = None,
+    count_flips: bool = False,
+    record_ages: bool = False,
+    engine: str = "auto",
+    workers: int | None = None,
+    weight: str | None = None,
+    store: str | os.PathLike[str] | Store | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Runs:
+    """Run the model to consensus many times, exactly, with all clocks started in equilibrium.
+
+    graph        a voterlib or networkx graph, or a SciPy sparse adjacency matrix; connected
+    law          of the intervals between a clock's events
+    rule         "link": at a link's event, a random end copies the other; "voter": at a node's
+                 event, it copies a random neighbour; "invasion": a random neighbour copies it
+    initial      the chance of opinion 1, or an array with one opinion for each node
+    seed         run i depends on the model, the seed and i alone; drawn and recorded if omitted
+    max_time     in clock time; runs that reach it are censored, never dropped
+    count_flips  also give `flips`; rules out the dual engine
+    record_ages  also give `mean_age`; link rule only
+    engine       "auto", "direct", "thinning", "active" or "dual"
+    workers      threads; all cores by default
+    weight       the name of an edge attribute that scales each link's rate
+    store        a folder that keeps finished runs, and supplies them when they are asked for again
+    executor     where to compute in place of threads, such as Dask's `client.get_executor()`
+    progress     show a bar after two seconds; on unless VOTERLIB_PROGRESS=0
+    """
+    dispatch.check_options(runs, workers, store, executor)
+    seed = checks.seed(seed)
+    count_flips = checks.flag("count_flips", count_flips)
+    record_ages = checks.flag("record_ages", record_ages)
+    model = Model.checked(graph, law, rule, initial, max_time, weight)
+    if record_ages and rule != "link":
+        raise ValueError("record_ages needs rule='link': the ages are those of links")
+    tail, clock = tail_of(model), encoding.clock(law)
+    engine = engine_choice.choose(engine, model, clock, tail.bound, count_flips, record_ages)
+    warn_if_endless(model, tail)
+
+    columns = ("time", "winner") + ("flips",) * count_flips + ("age_sum", "age_count") * record_ages
+    net = encoding.network(model.graph, rule, model.weights)
+    about = About(
+        graph=model.graph.name + (f" weighted by {weight!r}" if weight else ""),
+        law=repr(law),
+        rule=rule,
+        engine=engine,
+        seed=seed,
+        max_time=model.start.max_time,
+        sweeps_per_time=model.sweeps_per_time,
+        tail_bound=tail.bound if tail.bound < math.inf else None,
+        tail_reason=tail.reason,
+    )
+    return dispatch.execute(
+        Job(engine, net, clock, model.start, law.mean, seed, columns),
+        model.describe(),
+        about,
+        runs=runs,
+        workers=workers,
+        store=store,
+        executor=executor,
+        progress=progress,
+    )
+
+
+def warn_if_endless(model: Model, tail: Tail) -> None:
+    if tail.bound <= 1 and model.start.max_time is None:
+        warnings.warn(
+            f"the mean consensus time is infinite: {tail.reason}. Every run ends, but some may "
+            "take very long: set max_time to censor them, and read the median",
+            InfiniteMeanWarning,
+            stacklevel=3,
+        )

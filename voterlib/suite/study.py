@@ -1,0 +1,79 @@
+"""What every notebook shares: where runs are kept, where they are computed, where figures go."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import Any
+
+from voterlib.inputs import checks
+from voterlib.inputs.contacts import Contacts
+from voterlib.inputs.graph_adapters import as_graph
+from voterlib.inputs.laws import Law
+from voterlib.results.csv_files import write_csv
+from voterlib.results.runs import Runs
+from voterlib.running.cluster import connect
+from voterlib.running.replaying import null_models
+from voterlib.running.simulation import simulate
+from voterlib.suite.parameters import parse
+
+
+def listed(value: Any) -> list[Any]:
+    """A parameter that is a list of numbers, which `papermill -p` passes as text."""
+    if isinstance(value, str | int | float):
+        return parse("list", str(value), [0])
+    return list(value)
+
+
+def setting(value: Any) -> Any:
+    """A parameter that is not text, such as true or 1e6, which papermill may pass as text."""
+    return parse("setting", value, None) if isinstance(value, str) else value
+
+
+class Study:
+    """A notebook's settings. An empty `store` means $VOTERLIB_STORE, or else OUT/store."""
+
+    def __init__(
+        self,
+        out: str | os.PathLike[str] = "out",
+        *,
+        store: str | os.PathLike[str] | None = "",
+        scheduler: str | None = "",
+        seed: int | None = 2011,
+        runs: int = 1000,
+    ) -> None:
+        self.out = Path(out)
+        self.store = Path(store or os.environ.get("VOTERLIB_STORE") or self.out / "store")
+        self.scheduler = scheduler
+        self.seed, self.runs = checks.seed(seed), checks.integer("runs", runs, 1)
+
+    def seed_for(self, *point: object) -> int:
+        """A seed for one point of a figure, so that different points are independent."""
+        text = "|".join(map(str, (self.seed, *point)))
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:6])
+
+    def simulate(self, graph: Any, law: Law, *, rule: str = "link", **options: Any) -> Runs:
+        """`vl.simulate` through the store. Notebooks that ask for the same point share its runs."""
+        graph = as_graph(graph)
+        seed = self.seed_for(graph.n_nodes, graph.n_links, graph.name, law, rule)
+        return self._call(simulate, graph, law, **{"rule": rule, "seed": seed} | options)
+
+    def null_models(self, contacts: Contacts, **options: Any) -> dict[str, Runs]:
+        """`vl.null_models` through the store."""
+        return self._call(null_models, contacts, **{"seed": self.seed} | options)
+
+    def _call(self, function: Any, *args: Any, **options: Any) -> Any:
+        with connect(self.scheduler) as executor:
+            shared = {"runs": self.runs, "store": self.store, "executor": executor}
+            return function(*args, **shared | options)
+
+    def path(self, name: str) -> Path:
+        """Where a file of this name belongs, in OUT/figures."""
+        (self.out / "figures").mkdir(parents=True, exist_ok=True)
+        return self.out / "figures" / name
+
+    def save(self, figure: Any, name: str, table: Any = None) -> None:
+        """Write a figure as PNG and PDF, with the plotted numbers as CSV."""
+        figure.savefig(self.path(f"{name}.png"), dpi=160, metadata={"Software": None})
+        figure.savefig(self.path(f"{name}.pdf"), metadata={"CreationDate": None})
+        if table is not None:
+            write_csv(table, self.path(f"{name}.csv"))
