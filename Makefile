@@ -8,7 +8,7 @@ BIN   := .venv/bin
 READY := .venv/.ready
 PIP   := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: figures test lint pytest nbval wheel publish bench mutants setup
+.PHONY: figures test lint pytest nbval wheel publish bench mutants lab setup
 
 figures: $(READY)
 	$(BIN)/voterlib reproduce $(NAMES) --profile $(PROFILE) --out "$(OUT)"
@@ -44,6 +44,13 @@ bench: $(READY)
 
 mutants: $(READY)
 	$(BIN)/python tools/mutants.py
+
+lab: .venv/.lab
+	$(BIN)/jupyter lab notebooks $(ARGS)
+
+.venv/.lab: $(READY)
+	$(PIP) --constraint requirements.txt jupyterlab==4.7.0
+	touch $@
 
 setup: $(READY)
 

@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 from pathlib import Path
@@ -89,3 +90,11 @@ def test_the_readers_options_and_the_largest_component(capsys):
     assert main([*SIMULATE, *options]) == 1
     assert "--largest-component" in capsys.readouterr().err
     assert main([*SIMULATE, *options, "--largest-component", "--initial=0,1,0", "--seed=1"]) == 0
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_a_name_that_the_terminal_cannot_show_is_escaped(monkeypatch, encoding):
+    Path("edges.csv").rename("сеть.csv")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(written := io.BytesIO(), encoding))
+    assert main(["simulate", "сеть.csv", *SIMULATE[2:]]) == 0
+    assert written.getvalue().startswith(rb"\u0441\u0435\u0442\u044c.csv: 4 nodes")

@@ -1,10 +1,12 @@
 """Show that the checks can fail: plant faults in a scratch copy, and see assertions catch them.
 
-The derivation and consistency notebooks are run as plain programs, so a change in what they print
-counts for nothing, and neither does any failure other than an AssertionError.
+The judge is the derivation and consistency notebooks, run as plain programs, or else the test that
+a fault names. A change in what they print counts for nothing, and neither does any failure other
+than an AssertionError. Arguments choose the faults whose names contain them.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,7 +19,11 @@ import nbformat
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = sorted([*ROOT.glob("notebooks/*_derive_*"), *ROOT.glob("notebooks/*_consistency*")])
 
-# Fault: (file, the sound text, the faulty text).
+WEIGHTS = "engines/test_distributions.py::test_a_uniform_weight_divides_all_times"
+UNITS = "engines/test_distributions.py::test_the_mean_interval_multiplies_all_times"
+CAPPED = "running/test_replaying.py::test_a_capped_replay_is_the_lesser_of_the_free_one_and_the_cap"
+
+# Fault: (file, the sound text, the faulty text), and the test that must catch it, if any.
 FAULTS = {
     "first interval drawn from p": (
         "engines/clocks.py",
@@ -60,6 +66,32 @@ FAULTS = {
         "        for node in range(net.n):\n",
         "        enough += 1\n        for node in range(net.n):\n",
     ),
+    "a weighted clock wakes from an unscaled gap": (
+        "engines/active.py",
+        "(now - due[woken]) * speed",
+        "now - due[woken]",
+        WEIGHTS,
+    ),
+    "the same in the dual": ("engines/dual.py", "(now - time) * speed", "now - time", WEIGHTS),
+    "a woken clock's age is unscaled": ("engines/active.py", "age / speed", "age", WEIGHTS),
+    "thinning reads an unscaled age": (
+        "engines/thinning.py",
+        "(now - before) * speed",
+        "now - before",
+        WEIGHTS,
+    ),
+    "ages ignore the mean interval": (
+        "running/job.py",
+        'rows["age_sum"] *= self.time_unit',
+        "pass",
+        UNITS,
+    ),
+    "a replay is censored on absolute time": (
+        "engines/replay.py",
+        "now - start >= terms.max_time",
+        "now >= terms.max_time",
+        CAPPED,
+    ),
 }
 
 
@@ -75,17 +107,30 @@ def program(notebook: Path) -> str:
     return "\n".join(lines)
 
 
-def trial(fault: tuple[str, str, str] | None) -> tuple[str, str]:
-    """Whether the notebooks "passed", "caught" the fault or "crashed", and where."""
+def by_tests(tests: list[str], scratch: str, env: dict[str, str]) -> tuple[str, str]:
+    command = [sys.executable, "-m", "pytest", "-qx", "--tb=short", "-p", "no:cacheprovider"]
+    command += [f"{ROOT}/tests/{test}" for test in tests]
+    done = subprocess.run(command, cwd=scratch, env=env, capture_output=True, text=True)
+    if not done.returncode:
+        return "passed", ""
+    caught = re.search(r"^E +(assert|AssertionError)", done.stdout, re.MULTILINE)
+    return "caught" if caught else "crashed", "".join(re.findall(r"FAILED \S*::(\S+)", done.stdout))
+
+
+def trial(fault: tuple[str, ...] | None) -> tuple[str, str]:
+    """Whether the judge "passed", "caught" the fault or "crashed", and where."""
     with tempfile.TemporaryDirectory(prefix="voterlib-mutant-") as scratch:
         shutil.copytree(ROOT / "voterlib", Path(scratch, "voterlib"))
+        tests = sorted({test for _, _, _, *named in FAULTS.values() for test in named})
         if fault:
-            path, (_, sound, faulty) = Path(scratch, "voterlib", fault[0]), fault
+            path, (_, sound, faulty, *tests) = Path(scratch, "voterlib", fault[0]), fault
             if (text := path.read_text("utf-8")).count(sound) != 1:
                 return "crashed", f"{fault[0]} no longer holds the text to change, exactly once"
             path.write_text(text.replace(sound, faulty), "utf-8")
         env = os.environ | {"MPLBACKEND": "agg", "NUMBA_CACHE_DIR": scratch, "PYTHONOPTIMIZE": ""}
-        for notebook in NOTEBOOKS:
+        if tests and (outcome := by_tests(tests, scratch, env))[0] != "passed":
+            return outcome
+        for notebook in [] if fault and tests else NOTEBOOKS:
             (script := Path(scratch, "check.py")).write_text(program(notebook), "utf-8")
             done = subprocess.run([sys.executable, script], env=env, capture_output=True, text=True)
             if done.returncode:
@@ -97,18 +142,19 @@ def trial(fault: tuple[str, str, str] | None) -> tuple[str, str]:
     return "passed", ""
 
 
-def main() -> int:
+def main(words: list[str]) -> int:
+    chosen = {name: FAULTS[name] for name in FAULTS if not words or any(w in name for w in words)}
     with ThreadPoolExecutor(2) as pool:
-        outcomes = pool.map(trial, [None, *FAULTS.values()])
+        outcomes = pool.map(trial, [None, *chosen.values()])
         control, where = next(outcomes)
         print(f"{control:8}no fault (the control) {where}", flush=True)
         caught = 0
-        for name, (outcome, where) in zip(FAULTS, outcomes, strict=True):
+        for name, (outcome, where) in zip(chosen, outcomes, strict=True):
             print(f"{outcome:8}{name}\n{'':10}{where}", flush=True)
             caught += outcome == "caught"
-    print(f"{caught} of {len(FAULTS)} faults caught")
-    return 0 if control == "passed" and caught == len(FAULTS) else 1
+    print(f"{caught} of {len(chosen)} faults caught")
+    return 0 if control == "passed" and caught == len(chosen) else 1
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(main(sys.argv[1:]))

@@ -1,6 +1,7 @@
 """The `voterlib` command. Heavy modules load inside the commands, so `--help` answers at once."""
 
 import argparse
+import io
 import re
 import sys
 import warnings
@@ -18,6 +19,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 0, 1 for an error, or 130 after Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a label may hold what its encoding cannot
+            stream.reconfigure(errors="backslashreplace")
     options = vars(_parser().parse_args(argv))
     command = options.pop("command")
     try:

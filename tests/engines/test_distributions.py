@@ -140,3 +140,31 @@ def test_weights_scale_rates(kite, rule):
         assert_mean(runs.time, weighted_mean_time(kite, rule))
         runs = vl.simulate(kite, vl.PowerLaw(3.2), engine=engine, seed=13, max_time=99, **options)
         assert_same_law(runs, direct)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_uniform_weight_divides_all_times(engine, rule):
+    """On a ring with long sleeps. A power of two scales without rounding, so run by run."""
+
+    def weighted(w):
+        ring = vl.Graph(14, vl.ring(14).edges, attributes={"w": np.full(14, w)})
+        options = {"rule": rule, "engine": engine, "record_ages": ages, "max_time": 300 / w}
+        return vl.simulate(ring, vl.PowerLaw(2.5), weight="w", runs=300, seed=14, **options)
+
+    ages = (engine, rule) == ("active", "link")
+    slow, fast = weighted(1), weighted(8)
+    assert 0 < slow.censored.sum() < 150
+    assert np.array_equal(fast.time * 8, slow.time) and np.array_equal(fast.winner, slow.winner)
+    assert not ages or fast.mean_age.value * 8 == slow.mean_age.value
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_mean_interval_multiplies_all_times(engine):
+    def scaled(mean):
+        options = {"engine": engine, "record_ages": engine == "active", "max_time": 300 * mean}
+        return vl.simulate(vl.ring(14), vl.PowerLaw(2.5, mean), runs=300, seed=15, **options)
+
+    fast, slow = scaled(1), scaled(8)
+    assert 0 < slow.censored.sum() < 150 and np.array_equal(fast.time * 8, slow.time)
+    assert engine != "active" or fast.mean_age.value * 8 == slow.mean_age.value

@@ -4,8 +4,11 @@ import os
 import pickle
 import signal
 import socket
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -95,3 +98,59 @@ def test_an_unreachable_scheduler_is_named():
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
         with pytest.raises(ConnectionError, match=address), cluster.connect(address, timeout=0.3):
             pass
+
+
+def busy_workers(client):
+    return sum(client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
+
+
+def until(condition):
+    """The runs in question take hours, so this limit only keeps a failure from hanging."""
+    for _ in range(2400):
+        if condition():
+            return True
+        time.sleep(0.05)
+    return False
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])  # reproduce kills its kernels
+def test_workers_stop_with_their_client(client, how):
+    code = (
+        "import signal, voterlib as vl; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        f"vl.Study('.', scheduler={client.scheduler.address!r})"
+        ".simulate(vl.ring(300_000), vl.PowerLaw(3.5), store=None)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.DEVNULL) as process:
+        assert until(lambda: busy_workers(client) == 2)
+        time.sleep(1)
+        process.send_signal(how)
+    assert until(lambda: busy_workers(client) == 0)
+
+
+@pytest.mark.parametrize("deaths", [cluster.PATIENCE - 1, 99])
+def test_a_batch_that_dask_gave_up_on_is_sent_again(tmp_path, deaths):
+    def sabotage():
+        from voterlib.running import cluster
+
+        def fatal(*args, sound=cluster.timed_batch):
+            if len(list(tmp_path.iterdir())) < deaths:
+                (tmp_path / str(os.getpid())).touch()
+                os._exit(1)
+            return sound(*args)
+
+        cluster.timed_batch = fatal
+
+    shape = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(host="127.0.0.1", silence_logs=50, **shape) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        local.scheduler.allowed_failures = 0  # so Dask gives up at the first death, not the fourth
+        client.register_worker_callbacks(sabotage)
+        work = partial(vl.simulate, vl.ring(9), LAW, runs=1, seed=1)
+        if deaths < cluster.PATIENCE:
+            assert work(executor=client.get_executor()).time == work().time
+        else:
+            with pytest.raises(RuntimeError, match="workers died.*memory"):
+                work(executor=client.get_executor())
+    assert len(list(tmp_path.iterdir())) == min(deaths, cluster.PATIENCE)

@@ -99,3 +99,18 @@ def test_refusals():
     assert vl.replay(
         split.largest_component(), runs=3, initial=[0, 1, 0], max_time=1e-9
     ).censored.all()
+
+
+@pytest.mark.parametrize("timing", ["recorded", "shuffled", "renewal"])
+def test_a_capped_replay_is_the_lesser_of_the_free_one_and_the_cap(timing):
+    rng = np.random.default_rng(1)
+    contacts = vl.Contacts(500 + rng.integers(0, 99, 200), vl.ring(6).edges[np.arange(200) % 6])
+    free, capped = (
+        vl.replay(contacts, timing=timing, max_time=cap, runs=400, seed=1) for cap in (None, 10.5)
+    )
+    assert 50 < capped.censored.sum() < 350
+    assert np.array_equal(capped.time, np.minimum(free.time, 10.5))
+    assert np.array_equal(capped.winner, np.where(free.time > 10.5, -1, free.winner))
+    if timing != "renewal":
+        assert np.array_equal(capped.loops[~capped.censored], free.loops[~capped.censored])
+        assert (capped.loops <= free.loops).all()

@@ -1,9 +1,5 @@
-import os
-import signal
 import subprocess
 import sys
-import threading
-import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -156,57 +152,9 @@ def test_warns_exactly_where_the_mean_is_known_to_be_infinite(graph, rule, thres
         vl.simulate(graph, vl.PowerLaw(threshold + 0.01), rule=rule, runs=1, seed=1)
 
 
-ENDLESS = """
-import sys, voterlib as vl
-law = vl.PowerLaw(3.5)
-for engine in ("direct", "thinning", "active", "dual", None):
-    def work(n):
-        if engine:
-            vl.simulate(vl.ring(n), law, engine=engine, runs=2, seed=1, progress=True)
-        else:
-            vl.trajectory(vl.ring(n), law, seed=1)
-    work(5)
-    try:
-        print("started", flush=True)
-        work(300_000)
-    except KeyboardInterrupt:
-        print("stopped", flush=True)
-"""
-
-
-def test_ctrl_c_stops_a_run_that_would_take_hours():
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    default = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    with subprocess.Popen([sys.executable, "-c", ENDLESS], **pipes, **default) as process:
-        (watchdog := threading.Timer(600, process.kill)).start()  # a failure must not hang
-        try:
-            for turn in range(5):
-                assert process.stdout.readline() == "started\n"
-                if turn == 0:
-                    assert "0/2" in process.stderr.read(120)  # the progress bar
-                time.sleep(0.4)
-                process.send_signal(signal.SIGINT)
-                assert process.stdout.readline() == "stopped\n"
-            assert process.wait(60) == 0
-        finally:
-            watchdog.cancel()
-            process.kill()
-
-
 def test_simulating_loads_no_heavy_package():
     code = (
         "import sys, voterlib as vl; vl.simulate(vl.ring(5), vl.Exponential(), runs=2);"
         "print({'matplotlib', 'sympy', 'IPython', 'dask', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
-
-
-def test_kernels_work_where_no_cache_can_be_written(tmp_path):
-    (tmp_path / "file").touch()
-    code = (
-        "import voterlib as vl; from voterlib.running import encoding;"
-        "from voterlib.engines import jit;"
-        "print(jit._cache_folder(), encoding.network(vl.ring(4), 'link').slots[0])"
-    )
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache")}
-    assert subprocess.check_output([sys.executable, "-c", code], env=env) == b"None [1 0]\n"

@@ -174,3 +174,14 @@ def test_publish_refreshes_the_checkout_only_from_a_run_that_succeeds(tmp_path):
     assert Path("figures/fig4.csv").read_text() == "1000 "
     assert [path.name for path in Path("figures/data").iterdir()] == ["runs"]
     assert Path("README.md").read_text() == "a\n<!-- claims -->\nkept \\1\n<!-- /claims -->\nz\n"
+
+
+def test_a_home_that_cannot_be_written_leaves_no_trace(tmp_path, monkeypatch):
+    Path("file").touch()
+    for name in ("HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "file" / "home"))
+    monkeypatch.delenv("MPLCONFIGDIR", raising=False)
+    add("01_plots", "import matplotlib.pyplot\nprint('mine', file=sys.stderr)")
+    assert main(["reproduce", "1"]) == 0
+    outputs = nbformat.read("out/notebooks/01_plots.ipynb", as_version=4).cells[-1].outputs
+    assert [output.text for output in outputs] == ["mine\n"]

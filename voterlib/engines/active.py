@@ -71,10 +71,14 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
     for row in out:
         ones = begin(terms, rng, row, opinion)
         for clock in range(net.clocks):
+            if halted(rng):
+                return
             awake[clock], last[clock] = False, NEVER
             due[clock] = equilibrium(law, rng) / rate(net, clock)
         size = disagreeing = 0
         for node in range(net.n):
+            if halted(rng):
+                return
             count = _opponents(net, opinion, node, found)
             disagreeing += count * opinion[node]
             for i in range(count):

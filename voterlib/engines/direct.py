@@ -26,8 +26,10 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
     for row in out:
         ones = begin(terms, rng, row, opinion)
         for clock in range(net.clocks):
+            if halted(rng):
+                return
             queue.time[clock + 1] = equilibrium(law, rng) / rate(net, clock)
-        heapify(queue, net.clocks)
+        heapify(queue, net.clocks, rng)
         now, flips = 0.0, 0
         while 0 < ones < net.n:
             now, clock = earliest(queue)

@@ -103,10 +103,14 @@ def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_tim
     """Queue each walker under the first event that may move it."""
     walkers, occupant, due, queue = work
     for i in range(net.clocks):
+        if halted(rng):
+            return 0.0, 0
         due[i] = equilibrium(law, rng) / rate(net, i)
     for i in range(net.n):
+        if halted(rng):
+            return 0.0, 0
         queue.time[i + 1] = _schedule(net, law, rng, due, walkers, uint64(i), 0.0)
-    heapify(queue, net.n)
+    heapify(queue, net.n, rng)
     now, moves, size, left = 0.0, 0, net.n, net.n
     while left > enough:
         now, walker = earliest(queue)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .jit import inline, outline
 from .machine import prefetch
+from .random import Stream, halted
 
 
 class Queue(NamedTuple):
@@ -68,8 +69,13 @@ def push(queue: Queue, size: int, time: float, item: int) -> int:
 
 
 @outline
-def heapify(queue: Queue, size: int) -> None:
-    """Make a heap of items 0 to size - 1, whose times stand at indices 1 to size."""
+def heapify(queue: Queue, size: int, rng: Stream | None = None) -> None:
+    """Make a heap of items 0 to size - 1, whose times stand at indices 1 to size.
+
+    Given a stream, it gives up when that is halted.
+    """
     queue.time[size + 1] = math.inf
     for i in range(size, 0, -1):
+        if rng is not None and halted(rng):
+            return
         _sink(queue, size, i, queue.time[i], i - 1)

@@ -42,6 +42,8 @@ def run(net: Network, record: Record, terms: Terms, rng: Stream, work: Any, out:
         group, loops, flips = _first_at(record.opening, start), 0, 0
         if record.timing != RECORDED:
             _wind(record, rng, gaps, cursor, queue, start)
+            if halted(rng):
+                return
         while 0 < ones < net.n:
             count = 0
             if record.timing == RECORDED:
@@ -103,6 +105,8 @@ def _gap(record: Record, rng: Stream, gaps: Any, cursor: Any, link: int) -> floa
 def _wind(record: Record, rng: Stream, gaps: Any, cursor: Any, queue: Any, start: float) -> None:
     """Queue each link's first surrogate contact after the start."""
     for link in range(len(cursor)):
+        if halted(rng):
+            return
         first, end = record.bounds[link], record.bounds[link + 1]
         if record.timing == RENEWAL:
             length = record.gaps[first + weighted(record.elapsed[first:end], uniform(rng))]

@@ -48,6 +48,8 @@ def _play(
     rng = Stream(local_state(stream.state), stream.key, stream.stop)
     spacing = 1 / (net.clocks * net.top_rate * law.bound)
     for clock in range(len(last)):
+        if halted(rng):
+            return
         last[clock] = -equilibrium(law, rng) / rate(net, clock)
     now, ones, flips = 0.0, start, 0
     while 0 < ones < net.n:

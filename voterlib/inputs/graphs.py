@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from voterlib.inputs import checks
+from voterlib.inputs import checks, memory
 
 MAX_NODES = 2**31 - 1
 
@@ -138,10 +138,16 @@ class Circulant(Graph):
         super().__init__(n, [], name=name)
         self.degree = degree
         self.n_links = n * degree // 2
-        self.component = np.zeros(n, np.int32)
+
+    @cached_property
+    def component(self) -> NDArray[np.int32]:
+        return np.zeros(self.n_nodes, np.int32)
 
     @cached_property
     def edges(self) -> NDArray[np.int32]:
+        memory.require(
+            56 * self.n_links, f"listing the links of {self.name}", "use a smaller graph"
+        )
         step, node = np.divmod(np.arange(self.n_links), self.n_nodes)
         edges = np.column_stack([node, (node + step + 1) % self.n_nodes]).astype(np.int32)
         edges.flags.writeable = False
@@ -204,6 +210,7 @@ def random_regular(n: int, k: int, seed: int | None = None) -> Graph:
             "it takes 2 <= k < n and an even n * k"
         )
     seed = checks.seed(seed)
+    memory.require(50 * n * k, f"drawing {n * k // 2:,} random links", "use a smaller n or k")
     rng = np.random.default_rng(seed)
     while True:
         if k == 2:  # the only connected case is one cycle, which pairing would seldom find

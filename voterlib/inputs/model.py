@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from voterlib.inputs import checks
+from voterlib.inputs import checks, memory
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.laws import Law
@@ -74,6 +74,9 @@ class Model:
         graph = as_graph(graph)
         if graph.n_links > MAX_LINKS and (rule == "link" or not graph.is_complete):
             raise ValueError(f"{graph.n_links:,} links are over the limit, {MAX_LINKS:,}")
+        listed = 0 if isinstance(graph, Circulant) and graph.is_complete else graph.n_links
+        need = 24 * graph.n_nodes + 56 * listed
+        memory.require(need, f"the tables of {graph.name}", "use a smaller graph")
         graph.require_connected()
         weights = None if weight is None else _checked_weights(graph, weight)
         return cls(graph, law, rule, Start.checked(graph, initial, max_time), weights)

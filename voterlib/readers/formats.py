@@ -136,7 +136,7 @@ def _matrix_market(text: str, notes: list[str]) -> Links:
             raise ValueError(f"line {k}: {line[:60]!r} is no entry of a {banner[15:]}")
     try:
         plain = "\n".join([banner, *(line for _, line in body), ""])
-        matrix = scipy.sparse.coo_array(scipy.io.mmread(io.BytesIO(plain.encode())))
+        matrix = scipy.sparse.coo_array(scipy.io.mmread(io.BytesIO(plain.encode()), spmatrix=False))
     except (ValueError, OverflowError) as error:
         where = re.sub(
             r"Line (\d+)",

@@ -7,12 +7,17 @@ import weakref
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 import voterlib
 from voterlib.engines.jit import SOURCE_HASH
 from voterlib.running.job import Job, timed_batch
+from voterlib.running.stopping import aside
 
+PATIENCE = 3  # times in a row that Dask may give up, each after losing several workers
 _JOBS: weakref.WeakValueDictionary[str, Job] = weakref.WeakValueDictionary()  # on a worker
 
 
@@ -57,13 +62,18 @@ class DaskPool:
                 return "in no usable version"
             return release()
 
-        self.executor, self.client, self.token = executor, executor._client, uuid.uuid4().hex
+        self.executor, self.client, self.job = executor, executor._client, job
         self.width()
         for worker, found in self.client.run(installed, on_error="ignore").items():
             _require_same(f"Dask worker {worker}", found, release())
+        self.losses: set[str] = set()  # at which Dask gave up, since a batch last came back
+        self._send()
+
+    def _send(self) -> None:
+        self.token = uuid.uuid4().hex
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # once, on purpose
-            self.packed = self.client.submit(bytes, pickle.dumps(job), key=f"job-{self.token}")
+            self.packed = self.client.submit(bytes, pickle.dumps(self.job), key=f"job-{self.token}")
 
     def width(self) -> int:
         if self.client.status != "running":
@@ -71,11 +81,35 @@ class DaskPool:
         return 2 * max(sum(self.client.nthreads().values()), 1)
 
     def submit(self, first: int, count: int) -> Future[Any]:
-        return self.executor.submit(_batch, release(), self.token, self.packed, first, count)
+        future = self.executor.submit(_batch, release(), self.token, self.packed, first, count)
+        future.add_done_callback(self._note)
+        return future
+
+    def _note(self, future: Future[Any]) -> None:
+        if not future.cancelled() and not future.exception():
+            self.losses.clear()
+
+    def recover(self, error: BaseException) -> None:
+        """Let a batch be sent again that Dask gave up on, unless batches only ever kill workers."""
+        from distributed import KilledWorker
+
+        if isinstance(error, KilledWorker):
+            if error.last_worker.address in self.losses:  # another batch of the same worker
+                return
+            self.losses.add(error.last_worker.address)
+        elif not isinstance(error, InterruptedError):  # as when Dask cancels a task and resumes it
+            raise error
+        if len(self.losses) >= PATIENCE:
+            raise RuntimeError(
+                f"Dask gave up on batches {PATIENCE} times because their workers died, and none "
+                "finished in between. A run may need more memory or time than a worker is allowed: "
+                "see the workers' logs. The runs in the store, if there is one, are kept"
+            ) from error
+        self._send()  # under a new name, since Dask remembers what failed
 
     def halt(self) -> None:
         with suppress(Exception):  # the cluster may be the very thing that failed
-            self.client.run(_halt, self.token, on_error="ignore")
+            self.packed.cancel()  # and with it every batch
 
 
 def _require_same(who: str, found: str, wanted: str) -> None:
@@ -87,12 +121,17 @@ def _require_same(who: str, found: str, wanted: str) -> None:
 
 
 def _batch(wanted: str, token: str, packed: bytes, first: int, count: int) -> Any:
+    """Compute on a worker until Dask cancels the task, as it also does if the client is killed."""
+    from distributed import get_worker
+
     _require_same("a Dask worker", release(), wanted)  # it may have joined after the first check
-    job = _JOBS.setdefault(token, _JOBS.get(token) or pickle.loads(packed))
+    shared = _JOBS.setdefault(token, _JOBS.get(token) or pickle.loads(packed))
+    job, worker = replace(shared, stop=np.zeros(1, np.uint8)), get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def watch() -> None:
+        job.stop[0] |= task.state == "cancelled"
+
+    job.threads_that_fit(1)
     job.compute(0, 0)  # keep compilation out of the timing
-    return timed_batch(job, first, count)
-
-
-def _halt(token: str) -> None:
-    if job := _JOBS.get(token):
-        job.stop[0] = 1
+    return aside(timed_batch, job, first, count, meanwhile=watch)

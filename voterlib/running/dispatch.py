@@ -7,35 +7,45 @@ import os
 from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from voterlib.engines import STREAM_VERSION
-from voterlib.inputs import checks
+from voterlib.inputs import checks, memory
 from voterlib.results.runs import About, Columns, Runs
 from voterlib.results.store import Store, blocks
 from voterlib.running.cluster import DaskPool, is_dask
 from voterlib.running.job import Job, timed_batch
+from voterlib.running.progress import meter
+from voterlib.running.stopping import SharedFlag, aside
 
 BATCH_SECONDS = 0.5  # the most work that is lost when a process is killed, unless runs are longer
 
 
 class Pool:
-    """Any executor. Compiled code polls `job.stop`, so the caller stays free to hear Ctrl-C."""
+    """Any executor. Compiled code polls a stop flag, so the caller stays free to hear Ctrl-C."""
 
     def __init__(self, executor: Executor, job: Job, workers: int) -> None:
         self.executor, self.job, self.workers = executor, job, workers
+        self.flag = None if isinstance(executor, ThreadPoolExecutor) else SharedFlag()
 
     def width(self) -> int:
         return self.workers
 
     def submit(self, first: int, count: int) -> Future[Any]:
-        return self.executor.submit(timed_batch, self.job, first, count)
+        return self.executor.submit(_batch, self.job, self.flag, first, count)
+
+    def recover(self, error: BaseException) -> None:
+        raise error
 
     def halt(self) -> None:
-        self.job.stop[0] = 1
+        (self.flag.byte if self.flag else self.job.stop)[0] = 1
+
+
+def _batch(job: Job, flag: SharedFlag | None, first: int, count: int) -> tuple[Columns, float]:
+    return timed_batch(replace(job, stop=flag.byte) if flag else job, first, count)
 
 
 def all_cores() -> int:
@@ -67,6 +77,8 @@ def execute(
     progress: bool | None,
 ) -> Runs:
     """Runs 0 to `runs` of a job: from the store where it has them, and computed otherwise."""
+    kept = runs * (20 + 3 * sum(empty.itemsize for empty in job.no_runs().values()))
+    memory.require(kept, f"the results of {runs:,} runs", "ask for fewer runs")
     table = {name: np.empty(runs, empty.dtype) for name, empty in job.no_runs().items()}
     done = np.zeros(runs, bool)
     entry = None
@@ -79,19 +91,11 @@ def execute(
     if not todo:
         return Runs(table, about)
 
-    if progress is None:
-        progress = os.environ.get("VOTERLIB_PROGRESS") != "0"
     with ExitStack() as stack:
         if entry:
             entry.require_writable()
-        workers = workers or all_cores()
-        if executor is None:
-            job.compute(0, 0)
-            executor = stack.enter_context(ThreadPoolExecutor(workers))
-        pool = DaskPool(executor, job) if is_dask(executor) else Pool(executor, job, workers)
-        shown = {"desc": about.title[:60], "unit": "run", "delay": 2, "smoothing": 0, "miniters": 0}
-        bar = tqdm(total=runs, initial=done.sum(), disable=not progress, leave=False, **shown)
-        stack.enter_context(bar)
+        pool = _pool(stack, job, executor, workers or all_cores(), kept)
+        bar = stack.enter_context(meter(about.title, runs, int(done.sum()), progress))
         for first, batch in stack.enter_context(closing(_batches(pool, todo, bar))):
             _place(table, done, first, batch)
             if entry:
@@ -99,6 +103,18 @@ def execute(
     if entry:
         entry.merge(table, todo)
     return Runs(table, about)
+
+
+def _pool(
+    stack: ExitStack, job: Job, executor: Executor | None, workers: int, kept: int
+) -> Pool | DaskPool:
+    if executor is not None and is_dask(executor):
+        return DaskPool(executor, job)
+    if executor is not None:  # it may well start every batch that it is given, spare one included
+        return Pool(executor, job, job.threads_that_fit(workers + 1, kept) - 1)
+    workers = job.threads_that_fit(workers, kept)
+    aside(job.compute, 0, 0)
+    return Pool(stack.enter_context(ThreadPoolExecutor(workers)), job, workers)
 
 
 def _place(table: Columns, done: Any, first: int, batch: Columns) -> None:
@@ -111,7 +127,7 @@ def _place(table: Columns, done: Any, first: int, batch: Columns) -> None:
 def _batches(pool: Pool | DaskPool, todo: list[range], bar: Any) -> Any:
     """Yield (first run, columns) as batches finish. If abandoned, stop the workers."""
     waiting = deque(todo)
-    flying: dict[Future[Any], int] = {}
+    flying: dict[Future[Any], range] = {}
     finished, seconds = 0, 1e-9
     try:
         while waiting or flying:
@@ -119,19 +135,23 @@ def _batches(pool: Pool | DaskPool, todo: list[range], bar: Any) -> Any:
             while waiting and len(flying) < width + 1:
                 speed, block = finished / seconds, waiting.popleft()
                 # Start with single runs; end with short batches, so that workers finish together.
-                even_share = (len(block) + sum(map(len, waiting))) / (3 * width)
+                even_share = (len(block) + sum(map(len, waiting))) / (3 * max(width, 1))
                 size = min(BATCH_SECONDS * speed, max(even_share, 0.005 * speed), 4 * finished)
                 count = min(max(int(size), 1), len(block))
-                flying[pool.submit(block.start, count)] = block.start
+                flying[pool.submit(block.start, count)] = block[:count]
                 if count < len(block):
                     waiting.appendleft(block[count:])
             for future in wait(flying, 0.25, FIRST_COMPLETED).done:
                 if future.cancelled():
                     raise ConnectionError("the executor was shut down, or lost its scheduler")
+                if error := future.exception():
+                    pool.recover(error)
+                    waiting.appendleft(flying.pop(future))
+                    continue
                 batch, took = future.result()
                 finished, seconds = finished + len(batch["time"]), seconds + took
                 bar.update(len(batch["time"]))
-                yield flying.pop(future), batch
+                yield flying.pop(future).start, batch
             bar.update(0)
     finally:
         if flying:

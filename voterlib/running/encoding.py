@@ -16,6 +16,7 @@ from voterlib.inputs import laws
 from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.model import MAX_LINKS as MAX_LINKS
 from voterlib.inputs.model import RULES, Start, clock_rates
+from voterlib.running.stopping import aside
 
 
 def stream(seed: int, stop: NDArray[np.uint8] | None = None) -> Stream:
@@ -94,7 +95,7 @@ def network(graph: Graph, rule: str, weights: NDArray[np.float64] | None = None)
     first = np.r_[0, [] if implicit else np.cumsum(degrees)].astype(np.uint32)
     slots = np.empty((2 * len(ends), 2), np.uint32)
     if not implicit:
-        fill_slots(ends, first.copy(), slots)
+        aside(fill_slots, ends, first.copy(), slots)
     rates = shares = np.empty(0)
     if weights is not None:
         rates = clock_rates(graph, rule, weights)

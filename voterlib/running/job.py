@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from voterlib.engines.batch import CENSORED, new_results
 from voterlib.engines.network import Network
+from voterlib.inputs import memory
 from voterlib.inputs.model import Start
 from voterlib.results.runs import Columns
 from voterlib.running import encoding
@@ -26,9 +27,13 @@ class Job:
     columns: tuple[str, ...]  # of the results that are kept
     stop: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
 
+    @property
+    def _module(self) -> Any:
+        return import_module(f"voterlib.engines.{self.engine}")
+
     def compute(self, first: int, count: int, *extra: Any) -> Columns:
         """Runs first to first + count. With a count of 0, this only compiles the engine."""
-        module = import_module(f"voterlib.engines.{self.engine}")
+        module = self._module
         rows, terms = new_results(first, count), encoding.terms(self.start, self.time_unit)
         work = module.workspace(self.net, self.timing, *extra)
         module.run(self.net, self.timing, terms, encoding.stream(self.seed, self.stop), work, rows)
@@ -39,6 +44,25 @@ class Job:
         rows["time"][rows["winner"] == CENSORED] = self.start.max_time or np.inf
         return self._kept(rows)
 
+    def workspace_bytes(self) -> int:
+        """What each thread allocates. It is linear in nodes and clocks, so tiny cases tell it."""
+
+        def size(n: int, clocks: int) -> int:
+            return _bytes(
+                self._module.workspace(self.net._replace(n=n, clocks=clocks), self.timing)
+            )
+
+        least, n, clocks = size(1, 1), self.net.n, self.net.clocks
+        return least + (n - 1) * (size(2, 1) - least) + (clocks - 1) * (size(1, 2) - least)
+
+    def threads_that_fit(self, wanted: int, beside: float = 0) -> int:
+        """How many of the threads wanted have room for a workspace. Raise MemoryError for none."""
+        what = f"one run of the {self.engine} engine on {self.net.clocks:,} clocks"
+        remedy = "use a graph with fewer links, or a machine with more memory"
+        if self.engine in ("direct", "active"):
+            remedy = f"engine='dual' and 'thinning' take 8 bytes a clock; or {remedy}"
+        return memory.require(self.workspace_bytes(), what, remedy, copies=wanted, beside=beside)
+
     def no_runs(self) -> Columns:
         return self._kept(new_results(0, 0))
 
@@ -47,6 +71,10 @@ class Job:
             name: rows[name].astype(np.int8 if name == "winner" else rows.dtype[name])
             for name in self.columns
         }
+
+
+def _bytes(work: Any) -> int:
+    return sum(map(_bytes, work)) if isinstance(work, tuple) else getattr(work, "nbytes", 0)
 
 
 def timed_batch(job: Job, first: int, count: int) -> tuple[Columns, float]:

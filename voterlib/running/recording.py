@@ -3,7 +3,6 @@
 Both use the active engine, so run i here is run i of `simulate(..., engine="active")`.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from voterlib.engines import active
-from voterlib.inputs import checks
+from voterlib.inputs import checks, memory
 from voterlib.inputs.laws import Law
 from voterlib.inputs.model import Model
 from voterlib.inputs.tails import tail_of
@@ -19,6 +18,7 @@ from voterlib.results.runs import Columns
 from voterlib.running import encoding
 from voterlib.running.job import Job
 from voterlib.running.simulation import warn_if_endless
+from voterlib.running.stopping import aside
 
 MAX_ROWS = 100_000_000  # 4 GB
 
@@ -131,18 +131,19 @@ def _logged(model: Model, seed: int, kind: int, first: int, count: int) -> tuple
     """Play runs with a log. If it overflows, play the same runs again with one that fits."""
     net, clock = encoding.network(model.graph, model.rule, model.weights), encoding.clock(model.law)
     job = Job("active", net, clock, model.start, model.law.mean, seed, ("time", "winner"))
-    job.compute(0, 0)
+    memory.require(job.workspace_bytes(), "following a run", "use a smaller graph")
     needed = 1_000_000
-    with ThreadPoolExecutor(1) as thread:  # so that this thread can hear Ctrl-C
-        try:
-            while needed <= MAX_ROWS:
-                log = active.new_log(kind, needed)
-                result = thread.submit(job.compute, first, count, log).result()
-                needed = int(log.used[0])
-                if needed <= len(log.rows):
-                    return result, log.rows[:needed]
-        finally:
-            job.stop[0] = 1
+    try:
+        while needed <= MAX_ROWS:
+            log = active.new_log(kind, needed)
+            result = aside(job.compute, first, count, log)
+            needed = int(log.used[0])
+            if needed <= len(log.rows):
+                return result, log.rows[:needed]
+            if needed <= MAX_ROWS:
+                memory.require(120 * needed, f"a record of {needed:,} rows", "set max_time")
+    finally:
+        job.stop[0] = 1
     raise ValueError(
         f"the record would have {needed:,} rows, over the limit of {MAX_ROWS:,}: "
         "set max_time, or use fewer runs or nodes"

@@ -21,6 +21,12 @@ from nbformat import NotebookNode
 
 PROGRESS_BAR = re.compile(r"\r([^\r\n]*\d\d:\d\d[^\r\n]*| *)|\x1b\[A")
 INJECTED = "injected-parameters"
+# What matplotlib says of this machine as it loads: of a read-only home, and of its font cache.
+_MACHINE_NEWS = re.compile(
+    r"^(mkdir -p failed for path |Matplotlib created a temporary |Matplotlib is building the font "
+    r"|Fontconfig error: No writable cache|.* is not a writable directory$).*\n?",
+    re.MULTILINE,
+)
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # `execute` reports failures
 
@@ -42,10 +48,12 @@ class _Kernel(AsyncKernelManager):
     def kernel_spec(self) -> KernelSpec:
         options = ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
         options += ["--log-level=CRITICAL"]  # or an ordinary shutdown may log an interrupt
+        # Figures go into the notebook, and no terminal's width cuts a progress bar short.
+        env = {"MPLBACKEND": "module://matplotlib_inline.backend_inline", "TQDM_NCOLS": "0"}
+        env["VOTERLIB_PROGRESS"] = os.environ.get("VOTERLIB_PROGRESS") or "bar"
         return KernelSpec(
             argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options],
-            # Figures go into the notebook, and no terminal's width cuts a progress bar short.
-            env={"MPLBACKEND": "module://matplotlib_inline.backend_inline", "TQDM_NCOLS": "0"},
+            env=env,
             language="python",
         )
 
@@ -129,11 +137,11 @@ def tidy(notebook: NotebookNode, paths: Mapping[str, str]) -> None:
 
 
 def _without_bars(outputs: list[NotebookNode]) -> list[NotebookNode]:
-    """Drop progress bars, and join the pieces in which a stream happened to arrive."""
+    """Drop progress and the like, and join the pieces in which a stream happened to arrive."""
     kept: list[NotebookNode] = []
     for output in outputs:
         if output.get("name") == "stderr":
-            output.text = PROGRESS_BAR.sub("", output.text)
+            output.text = _MACHINE_NEWS.sub("", PROGRESS_BAR.sub("", output.text))
             if not output.text.strip():
                 continue
         if output.output_type == "stream" and kept and kept[-1].get("name") == output.name:

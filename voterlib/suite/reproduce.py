@@ -20,9 +20,9 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 from papermill.translators import translate_parameters
-from tqdm import tqdm
 
 from voterlib.inputs import checks
+from voterlib.running.progress import LOG_SECONDS, Bar
 from voterlib.suite import kernels, pages, parameters
 from voterlib.suite.manifest import OutputFolder
 
@@ -187,12 +187,12 @@ def _run(
             folder.write(name, content)
     except OSError as error:
         failure = failure or f"to be saved: {error}"
-    tqdm.write(f"{stem:<28}{time.monotonic() - start:7.1f} s{'  FAILED' if failure else ''}")
+    Bar.write(f"{stem:<28}{time.monotonic() - start:7.1f} s{'  FAILED' if failure else ''}")
     sys.stdout.flush()
     return failure and f"{stem} failed {failure}"
 
 
-class _Status(tqdm):
+class _Status(Bar):
     """A running notebook's line on the terminal. A log gets its progress every half minute."""
 
     def __init__(self, stem: str) -> None:
@@ -207,7 +207,7 @@ class _Status(tqdm):
             line = f"{self._stem}: {meter} {title}"  # a narrow terminal cuts the title
             if not self.disable:
                 self.set_description_str(line)
-            elif time.monotonic() - self._logged > 30:
+            elif time.monotonic() - self._logged > LOG_SECONDS:
                 self._logged = time.monotonic()
                 self.write(line, file=sys.stderr)
         if message := kernels.PROGRESS_BAR.sub("", text).strip():

@@ -1,0 +1,123 @@
+"""Ctrl-C is heard wherever it lands. Nothing is timed: work that is not stopped takes hours."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+import voterlib as vl
+from voterlib.engines.batch import new_results
+from voterlib.inputs.model import Start
+from voterlib.running import encoding
+
+
+@contextmanager
+def program(code, **settings):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    code = f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n{code}"
+    command, env = [sys.executable, "-c", code], os.environ | settings
+    with subprocess.Popen(command, env=env, start_new_session=True, **pipes) as process:
+        watchdog = threading.Timer(300, os.killpg, (process.pid, signal.SIGKILL))
+        watchdog.start()  # a failure must not hang
+        try:
+            yield process
+            assert process.wait() == 0, process.stderr.read()
+        finally:
+            watchdog.cancel()
+            process.kill()
+
+
+ENDLESS = """
+import sys, voterlib as vl
+law = vl.PowerLaw(3.5)
+for engine in ("direct", "thinning", "active", "dual", None):
+    def work(n):
+        if engine:
+            vl.simulate(vl.ring(n), law, engine=engine, runs=2, seed=1)
+        else:
+            vl.trajectory(vl.ring(n), law, seed=1)
+    work(5)
+    try:
+        print("started", flush=True)
+        work(300_000)
+    except KeyboardInterrupt:
+        print("stopped", flush=True)
+"""
+
+
+def test_ctrl_c_stops_a_run_that_would_take_hours():
+    with program(ENDLESS, VOTERLIB_PROGRESS="bar") as process:
+        for turn in range(5):
+            assert process.stdout.readline() == "started\n"
+            if turn == 0:
+                assert "0/2" in process.stderr.read(120)  # the progress bar
+            time.sleep(0.4)
+            process.send_signal(signal.SIGINT)
+            assert process.stdout.readline() == "stopped\n"
+
+
+COMPILING = """
+import os, voterlib as vl
+from numba.core.codegen import JITCodeLibrary
+
+hook, sent = JITCodeLibrary._object_compiled_hook, []
+
+def interrupt(*args):  # LLVM calls this back
+    if not sent:
+        sent.append(os.kill(os.getpid(), signal.SIGINT))
+    return hook(*args)
+
+JITCodeLibrary._object_compiled_hook = staticmethod(interrupt)
+try:
+    vl.simulate(vl.%s(5), vl.Exponential(), engine="direct", runs=2)
+except KeyboardInterrupt:
+    print("stopped", flush=True)
+os._exit(0)
+"""
+
+
+@pytest.mark.parametrize("graph", ["ring", "complete"])  # the link tables; the engine
+def test_ctrl_c_in_a_callback_of_the_compiler_is_heard(tmp_path, graph):
+    with program(COMPILING % graph, NUMBA_CACHE_DIR=str(tmp_path)) as process:
+        assert process.stdout.read() == "stopped\n"
+
+
+PROCESSES = """
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+import voterlib as vl
+
+with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    options = {"law": vl.PowerLaw(3.5), "engine": "direct", "executor": pool}
+    vl.simulate(vl.ring(5), runs=2, **options)
+    try:
+        print("started", flush=True)
+        vl.simulate(vl.ring(100_000), **options)
+    except KeyboardInterrupt:
+        print(len(vl.simulate(vl.ring(5), runs=7, **options)))
+"""
+
+
+def test_ctrl_c_frees_a_pool_of_processes(tmp_path):
+    with program(PROCESSES, TMPDIR=str(tmp_path)) as process:
+        assert process.stdout.readline() == "started\n"
+        time.sleep(1.5)
+        process.send_signal(signal.SIGINT)
+        assert process.stdout.read() == "7\n"
+    assert not list(tmp_path.glob("voterlib-*"))
+
+
+@pytest.mark.parametrize("engine", ["direct", "thinning", "active", "dual"])
+def test_a_halted_engine_winds_no_clocks(engine):
+    module = import_module(f"voterlib.engines.{engine}")
+    net, law = encoding.network(vl.complete(200), "link"), encoding.clock(vl.PowerLaw(3.5))
+    rng, terms = encoding.stream(1, np.ones(1, np.uint8)), encoding.terms(Start(0.5, None), 1.0)
+    module.run(net, law, terms, rng, module.workspace(net, law), new_results(0, 1))
+    assert rng.state[3] < 2 * net.n < net.clocks  # the generator counts its words

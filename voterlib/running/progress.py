@@ -1,0 +1,65 @@
+"""Progress, in the form that suits its reader: a terminal, a live notebook, or a log."""
+
+import os
+import sys
+import threading
+from html import escape
+from typing import Any
+
+from tqdm import tqdm
+
+DELAY = 2  # seconds before a bar appears
+LOG_SECONDS = 30  # between the lines of a log
+
+
+class Bar(tqdm):
+    """tqdm without its lock between processes, whose creation would fix their start method."""
+
+    monitor_interval = 0
+    _lock = threading.RLock()
+
+
+class _LogLines(Bar):
+    def display(self, msg: str | None = None, pos: int | None = None) -> bool:
+        if msg != "":  # which asks to clear the bar
+            print(self, file=sys.stderr, flush=True)
+        return False
+
+
+class _NotebookBar(Bar):
+    """An output that is rewritten in place, and emptied at the end. It needs no widgets."""
+
+    handle: Any = None
+
+    def display(self, msg: str | None = None, pos: int | None = None) -> bool:
+        from IPython.display import HTML, display
+
+        meter = f'<progress max="{self.total}" value="{self.n}"></progress> {escape(str(self))}'
+        shown = HTML("" if msg == "" else meter)
+        if self.handle:
+            self.handle.update(shown)
+        else:
+            self.handle = display(shown, display_id=True)
+        return False
+
+
+def _in_live_notebook() -> bool:
+    """Whether a person runs this cell. Papermill and its kin say that nobody can be asked."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel") and shell.get_parent().get("content", {}).get("allow_stdin")  # type: ignore[union-attr]
+
+
+def meter(title: str, total: int, done: int, wanted: bool | None) -> tqdm:
+    """A counter of runs. $VOTERLIB_PROGRESS may be 0, or "bar" for a bar wherever stderr leads."""
+    setting = os.environ.get("VOTERLIB_PROGRESS")
+    options = {"desc": title[:60], "total": total, "initial": done, "unit": "run", "leave": False}
+    options |= {"smoothing": 0, "miniters": 0}
+    if sys.stderr is None or not (setting != "0" if wanted is None else wanted):
+        return Bar(disable=True)
+    if setting == "bar" or sys.stderr.isatty():
+        return Bar(delay=DELAY, **options)
+    options["bar_format"] = "{desc}: {n:,} of {total:,} runs in {elapsed}, {remaining} to go"
+    options |= {"ncols": 200, "position": 0}
+    if _in_live_notebook():
+        return _NotebookBar(delay=DELAY, mininterval=0.5, **options)
+    return _LogLines(delay=LOG_SECONDS, mininterval=LOG_SECONDS, **options)
