@@ -10,13 +10,15 @@ from pathlib import Path
 import voterlib as vl
 from voterlib.running.dispatch import all_cores
 
-from . import engines, paper, readers, scale
+from . import engines, paper, precision, readers, release, scale
 from .measure import timed
 
 SECTIONS = {
     "direct": engines.against_direct,
     "sponet": engines.against_sponet,
     "draws": engines.against_draws,
+    "precision": precision.main,
+    "release": release.main,
     "paper": paper.main,
     "scale": scale.main,
     "readers": readers.main,

@@ -58,7 +58,7 @@ def test_a_type_checker_sees_every_export(tmp_path):
     lines = ["import voterlib as vl", *(f"reveal_type(vl.{name})" for name in names)]
     lines += ["reveal_type(vl.timing.burstiness([1]))", "vl.simulat", "vl.ring('9')"]
     (script := tmp_path / "user.py").write_text("\n".join(lines))
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", script]
+    command = [sys.executable, "-m", "mypy", script]
     report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     seen = re.findall(r'Revealed type is "(.*)"', report)
     assert len(seen) == len(names) + 1 and "Any" not in seen and seen[-1].endswith("float")

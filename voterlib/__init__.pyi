@@ -21,9 +21,13 @@ from .readers import read_graph as read_graph
 from .results import interval_fits as interval_fits
 from .results import statistics as statistics
 from .results.runs import Runs as Runs
+from .results.statistics import Estimate as Estimate
 from .results.store import Store as Store
 from .results.store import StoreError as StoreError
 from .results.store import StoreWarning as StoreWarning
+from .running.precision import PrecisionWarning as PrecisionWarning
+from .running.precision import mean_time as mean_time
+from .running.precision import slowdown as slowdown
 from .running.recording import Trajectory as Trajectory
 from .running.recording import sojourns as sojourns
 from .running.recording import trajectory as trajectory

@@ -7,4 +7,4 @@ Time is in units of the mean interval.
 """
 
 # Raise this whenever a change alters the numbers that a seed gives. Stored runs are filed under it.
-STREAM_VERSION = 1
+STREAM_VERSION = 2

@@ -18,6 +18,7 @@ RESULT = np.dtype(
         ("age_sum", "f8"),
         ("age_count", "i8"),
         ("loops", "i8"),
+        ("sums", "f8", 3),  # see `settle`
     ]
 )
 CENSORED = -1
@@ -27,6 +28,7 @@ class Terms(NamedTuple):
     chance: float  # of opinion 1, used if `opinions` is empty
     opinions: NDArray[np.uint8]
     max_time: float
+    weights: NDArray[np.float64] = np.empty((0, 0))  # a row for each sum wanted; see `settle`
 
 
 def new_results(first: int, count: int) -> NDArray[Any]:
@@ -58,3 +60,23 @@ def copy(opinion: NDArray[np.uint8], source: int, target: int) -> Any:
 def finish(row: Any, time: float, ones: int, n: int, flips: int) -> None:
     row.time, row.flips = time, flips
     row.winner = CENSORED if 0 < ones < n else ones // n
+
+
+def new_tally(n: int) -> NDArray[np.float64]:
+    return np.zeros(n + 2)
+
+
+@outline
+def settle(terms: Terms, row: Any, tally: NDArray[np.float64]) -> None:
+    """Record weighted sums of the run's tally, and clear it.
+
+    A forward engine's tally[n] counts the flips made while n nodes held opinion 1. The dual's is
+    the time until which n walkers remained.
+    """
+    for k in range(len(terms.weights)):
+        total = 0.0
+        for n in range(terms.weights.shape[1]):
+            total += terms.weights[k, n] * tally[n]
+        row.sums[k] = total
+    for n in range(len(tally)):
+        tally[n] = 0.0

@@ -72,8 +72,7 @@ def _other_equilibrium(law: Clock, rng: Stream) -> float:
     if law.kind == WEIBULL:
         return law.scale * gamma(rng, 1 / law.shape) ** (1 / law.shape)
     if law.kind == CUTOFF:
-        least = law.scale / law.cutoff
-        return law.cutoff * (gamma_beyond(rng, 1 - law.shape, least) - least)
+        return _cutoff_wait_beyond(law, rng, 0.0)
     # The others: a uniform point in an interval that is drawn in proportion to its length.
     if law.kind == GAMMA:
         length = law.scale * gamma(rng, law.shape + 1)
@@ -82,6 +81,13 @@ def _other_equilibrium(law: Clock, rng: Stream) -> float:
     else:
         length = law.table[0, weighted(law.first_table[0], uniform(rng))]
     return uniform(rng) * length
+
+
+@outline
+def _cutoff_wait_beyond(law: Clock, rng: Stream, s: float) -> float:
+    """A draw from p1, given that it exceeds s."""
+    least = (law.scale + s) / law.cutoff
+    return s + law.cutoff * (gamma_beyond(rng, 1 - law.shape, least) - least)
 
 
 @inline
@@ -105,6 +111,10 @@ def remaining(law: Clock, rng: Stream, age: float) -> float:
 
 @outline
 def _other_remaining(law: Clock, rng: Stream, age: float) -> float:
+    if law.kind == CUTOFF:
+        return min(
+            (law.scale + age) * lomax(rng, law.table, law.shape), law.cutoff * exponential(rng)
+        )
     x = age / law.scale
     if x < 1e-290:
         return _other_interval(law, rng)
@@ -131,6 +141,11 @@ def _hazard(law: Clock, age: float) -> float:
     if law.kind == LOGNORMAL:
         z = math.log(x) / law.shape / math.sqrt(2)
         return math.sqrt(2 / math.pi) * math.exp(-z * z) / (law.shape * age * math.erfc(z))
+    return _cutoff_hazard(law, age)
+
+
+@inline
+def _cutoff_hazard(law: Clock, age: float) -> float:
     return law.shape / (age + law.scale) + 1 / law.cutoff
 
 
@@ -177,6 +192,8 @@ def wake(law: Clock, rng: Stream, gap: float) -> tuple[float, float]:
         if age > gap:
             age = gap if law.kind == EXPONENTIAL else _age_without_renewal(law, rng, gap)
         return age, remaining(law, rng, age)
+    if law.kind == CUTOFF:
+        return _play_cutoff(law, rng, gap)
     age = gap
     while True:
         step = interval(law, rng)
@@ -186,6 +203,17 @@ def wake(law: Clock, rng: Stream, gap: float) -> tuple[float, float]:
 
 
 @outline
+def _play_cutoff(law: Clock, rng: Stream, gap: float) -> tuple[float, float]:
+    """The cutoff is a Poisson stream of events. After its last one, the rest is a power law."""
+    age = min(gap, law.cutoff * exponential(rng))
+    while True:
+        step = law.scale * lomax(rng, law.table, law.shape)
+        if step >= age or halted(rng):
+            return age, min(step - age, law.cutoff * exponential(rng))
+        age -= step
+
+
+@inline
 def _age_without_renewal(law: Clock, rng: Stream, gap: float) -> float:
     """The rare branch of the skip: play the gap with the reduced hazard h(age) - h1(s)."""
     s = age = 0.0
@@ -195,6 +223,11 @@ def _age_without_renewal(law: Clock, rng: Stream, gap: float) -> float:
             return age + (gap - s)
         s += step
         age += step
+        if law.kind == CUTOFF:  # h1(s) is the mean of h(wait) over the waits beyond s
+            level = uniform(rng) * _cutoff_hazard(law, age)
+            near = level < _cutoff_hazard(law, s)
+            age *= near and level < _cutoff_hazard(law, _cutoff_wait_beyond(law, rng, s))
+            continue
         if law.kind == POWER:
             h, h1 = law.shape * (s + law.scale), (law.shape - 1) * (age + law.scale)  # in ratio
         else:

@@ -4,6 +4,8 @@ Traced backwards, an opinion hops from the node that copied to the node that was
 equilibrium clock run backwards is the same clock. Deal the opinions in random order, and let L be
 the length of their leading run of equal values. With a walker on every node, T is the first time
 at which at most L walkers remain, and the winner is the leading value.
+
+Asked for sums, it walks on to a single walker, so that they can average over L.
 """
 
 import math
@@ -13,8 +15,8 @@ import numpy as np
 from numpy import int64, uint64
 from numpy.typing import NDArray
 
-from .batch import CENSORED, Terms
-from .clocks import EXPONENTIAL, Clock, equilibrium, interval, wake
+from .batch import CENSORED, Terms, new_tally, settle
+from .clocks import EXPONENTIAL, POWER, Clock, equilibrium, interval, wake
 from .jit import inline, kernel
 from .machine import prefetch
 from .network import (
@@ -41,12 +43,12 @@ def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
     alike = not len(net.rates) and (net.degree > 0 or net.rule == VOTER)
     clocks, queued = (0, 0) if alike and law.kind == EXPONENTIAL else (net.clocks, net.n)
     walkers, occupant = np.empty((net.n, 3), np.int32), np.empty(net.n, np.int32)
-    return walkers, occupant, np.empty(clocks), new_queue(queued)
+    return walkers, occupant, np.empty(clocks), new_queue(queued), new_tally(net.n)
 
 
 @kernel
 def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
-    walkers, occupant, due, _ = work
+    walkers, occupant, due, _, until = work
     for row in out:
         restart(rng, row.run)
         winner, enough = uniform(rng) < terms.chance, 1
@@ -54,13 +56,21 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
             enough += 1
         for node in range(net.n):
             walkers[node, NODE] = occupant[node] = node
-        if len(due):
-            row.time, row.flips = _walk(net, law, rng, work, enough, terms.max_time)
+        fewest = 1 if len(terms.weights) else enough
+        # The same call in two branches: the compiler strips from the first what it cannot need.
+        if not len(due):
+            end, row.flips = _walk_without_memory(net, rng, work, fewest, terms.max_time)
+        elif net.rule == LINK and law.kind == POWER and not (len(net.rates) or net.complete):  # noqa: SIM114
+            end, row.flips = _walk(net, law, rng, work, fewest, terms.max_time)
         else:
-            row.time, row.flips = _walk_without_memory(net, rng, work, enough, terms.max_time)
+            end, row.flips = _walk(net, law, rng, work, fewest, terms.max_time)
         if halted(rng):
             return
+        row.time = until[enough + 1] if until[enough + 1] or enough == net.n else end
         row.winner = winner if row.time < terms.max_time else CENSORED
+        if end >= terms.max_time:
+            until[2] = math.inf  # the sums are censored, even if T is not
+        settle(terms, row, until)
 
 
 @inline
@@ -101,7 +111,7 @@ def _schedule(
 @inline
 def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_time: float) -> Any:
     """Queue each walker under the first event that may move it."""
-    walkers, occupant, due, queue = work
+    walkers, occupant, due, queue, until = work
     for i in range(net.clocks):
         if halted(rng):
             return 0.0, 0
@@ -114,6 +124,7 @@ def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_tim
     now, moves, size, left = 0.0, 0, net.n, net.n
     while left > enough:
         now, walker = earliest(queue)
+        until[uint64(left)] = now
         if now >= max_time or halted(rng):
             break
         if len(net.ends) > FITS_IN_CACHE and net.rule == LINK:
@@ -138,7 +149,7 @@ def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_tim
 @inline
 def _look_ahead(net: Network, work: Any, queue: Queue, size: int) -> None:
     """Load what the next walkers will read, one pointer further at each level up the heap."""
-    walkers, occupant, due, _ = work
+    walkers, occupant, due, _, _ = work
     for i in range(8, min(16, size + 1)):
         prefetch(walkers, 3 * int64(queue.item[i]) + 1)
     for i in range(4, min(8, size + 1)):
@@ -159,10 +170,11 @@ def _look_ahead(net: Network, work: Any, queue: Queue, size: int) -> None:
 def _walk_without_memory(net: Network, rng: Stream, work: Any, enough: int, max_time: float) -> Any:
     """Move a uniformly chosen walker at each step, keeping the live ones at the front."""
     hop_rate = net.degree / 2 if net.rule == LINK else 1.0
-    walkers, occupant, _, _ = work
+    walkers, occupant, _, _, until = work
     now, moves, left = 0.0, 0, net.n
     while left > enough and now < max_time and not halted(rng):
         now += exponential(rng) / (left * hop_rate)
+        until[uint64(left)] = now
         moves += 1
         walker = pick(word(rng), left)
         node = int64(walkers[uint64(walker), NODE])

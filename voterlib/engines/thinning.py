@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .batch import Terms, begin, copy, finish
+from .batch import Terms, begin, copy, finish, new_tally, settle
 from .clocks import EXPONENTIAL, POWER, Clock, equilibrium, fires
 from .jit import inline, kernel
 from .machine import local_state
@@ -18,7 +18,8 @@ from .random import Stream, exponential, halted, leftover, pick, uniform, word
 
 
 def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
-    return np.empty(net.n, np.uint8), np.empty(0 if law.kind == EXPONENTIAL else net.clocks)
+    last = np.empty(0 if law.kind == EXPONENTIAL else net.clocks)
+    return np.empty(net.n, np.uint8), last, new_tally(net.n)
 
 
 @kernel
@@ -38,13 +39,14 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
             _play(net, law, terms, rng, work, row, ones)
         if halted(rng):
             return
+        settle(terms, row, work[2])
 
 
 @inline
 def _play(
     net: Network, law: Clock, terms: Terms, stream: Stream, work: Any, row: Any, start: int
 ) -> None:
-    opinion, last = work
+    opinion, last, tally = work
     rng = Stream(local_state(stream.state), stream.key, stream.stop)
     spacing = 1 / (net.clocks * net.top_rate * law.bound)
     for clock in range(len(last)):
@@ -68,6 +70,8 @@ def _play(
             last[np.uint64(clock)] = now if accepted else before
             source = source if accepted else target
         change = copy(opinion, source, target)
+        if len(terms.weights):
+            tally[np.uint64(ones)] += change & 1
         ones += change
         flips += change & 1
     for i in range(4):

@@ -46,7 +46,7 @@ class Runs:
     """
 
     def __init__(self, columns: Columns, about: About) -> None:
-        self._columns, self.about = columns, about
+        self.columns, self.about = columns, about
         self.time: NDArray[np.float64] = columns["time"]
         self.winner: NDArray[np.int64] = columns["winner"].astype(np.int64)
         self.sweeps = self.time * about.sweeps_per_time
@@ -59,12 +59,12 @@ class Runs:
 
     def first(self, count: int) -> "Runs":
         """The first `count` runs."""
-        return Runs({name: column[:count] for name, column in self._columns.items()}, self.about)
+        return Runs({name: column[:count] for name, column in self.columns.items()}, self.about)
 
     def _optional(self, name: str, remedy: str) -> NDArray[Any]:
-        if name not in self._columns:
+        if name not in self.columns:
             raise AttributeError(f"these runs have no {name}: {remedy}")
-        return self._columns[name]
+        return self.columns[name]
 
     @property
     def flips(self) -> NDArray[np.int64]:
@@ -86,7 +86,7 @@ class Runs:
 
         names = ("time", "sweeps", "winner", "censored")
         own = {name: getattr(self, name) for name in names}
-        return pd.DataFrame({"run": np.arange(len(self))} | own | self._columns | own)
+        return pd.DataFrame({"run": np.arange(len(self))} | own | self.columns | own)
 
     def __repr__(self) -> str:
         head = f"{len(self):,} runs: {self.about.title}"
@@ -103,7 +103,7 @@ class Runs:
         rows["censored"] = f"{self.censored.sum():,} ({self.censored.mean():.1%})"
         if self.max_time is not None:
             rows["censored"] += f" at max_time={self.max_time:g}"
-        if "loops" in self._columns and self.about.period:
+        if "loops" in self.columns and self.about.period:
             rows["looped"] = (
                 f"{np.mean(self.loops > 0):.1%} passed the end of the record; "
                 f"{np.mean(self.time > self.about.period):.1%} outlasted its whole length"

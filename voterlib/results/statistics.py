@@ -44,6 +44,8 @@ class Estimate:
     heavy: str = ""  # INFINITE_MEAN or INFINITE_VARIANCE, known or measured
     bound: str = ""  # what censoring makes of the value
     remark: str = ""
+    runs: int = 0  # how many went into it, and by which method; set by `mean_time` and `slowdown`
+    method: str = ""
 
     @classmethod
     def normal(cls, value: float, error: float) -> Estimate:
@@ -87,6 +89,19 @@ def quotient(top: NDArray[Any], bottom: NDArray[Any]) -> Estimate:
         return Estimate(math.nan)
     value = top.sum() / bottom.sum()
     return Estimate.normal(value, sample_mean(top - value * bottom).error / bottom.mean())
+
+
+def controlled(values: NDArray[Any], controls: NDArray[Any]) -> NDArray[np.float64]:
+    """Each value, less the part that its row of controls explains. Controls must have mean zero.
+
+    A value's slopes are fitted to the other rows alone. They are thus independent of its controls,
+    so the mean stays exactly what it was, where a fit to all rows is biased by order 1/rows.
+    """
+    design = np.column_stack([np.ones(len(values)), controls])
+    inverse = np.linalg.pinv(design, rtol=1e-9)  # on a tiny graph the controls are not independent
+    fit, leverage = inverse @ values, np.einsum("ij,ji->i", design, inverse)
+    unforeseen = (values - design @ fit) / np.maximum(1 - leverage, 1e-9)
+    return fit[0] + unforeseen * (1 - inverse[0])
 
 
 def heaviness(runs: Sample) -> str:
@@ -137,12 +152,12 @@ def ratio(runs: Sample, baseline: Sample, *, resample: bool = False) -> Estimate
     else:
         error = math.hypot(top.error, value * bottom.error) / bottom.value
         estimate = Estimate.normal(value, error)
-    bound = _bound_of_ratio(top, bottom)
+    bound = bound_of_ratio(top, bottom)
     remark = f"ratio of medians {median_ratio(runs, baseline)}" if heavy or bound else ""
     return replace(estimate, bound=bound, remark=remark)
 
 
-def _bound_of_ratio(top: Estimate, bottom: Estimate) -> str:
+def bound_of_ratio(top: Estimate, bottom: Estimate) -> str:
     return (NO_BOUND if top.bound else UPPER_BOUND) if bottom.bound else top.bound
 
 
@@ -175,7 +190,7 @@ def divide(top: Estimate, bottom: Estimate) -> Estimate:
     value = top.value / bottom.value
     spread = math.hypot(top.error / top.value, bottom.error / bottom.value)
     low, high = (value * math.exp(min(side * Z * spread, 700)) for side in (-1, 1))
-    return Estimate(value, low, high, value * spread, bound=_bound_of_ratio(top, bottom))
+    return Estimate(value, low, high, value * spread, bound=bound_of_ratio(top, bottom))
 
 
 def tail_index(runs: Sample, top: int | None = None) -> Estimate:

@@ -75,15 +75,18 @@ def execute(
     store: Any,
     executor: Executor | None,
     progress: bool | None,
+    known: Runs | None = None,
 ) -> Runs:
-    """Runs 0 to `runs` of a job: from the store where it has them, and computed otherwise."""
+    """Runs 0 to `runs` of a job: those `known` or in the store, and the rest computed."""
     kept = runs * (20 + 3 * sum(empty.itemsize for empty in job.no_runs().values()))
     memory.require(kept, f"the results of {runs:,} runs", "ask for fewer runs")
     table = {name: np.empty(runs, empty.dtype) for name, empty in job.no_runs().items()}
     done = np.zeros(runs, bool)
+    if known is not None:
+        _place(table, done, 0, known.columns)
     entry = None
     if store is not None:
-        facts = {"engine": job.engine, "seed": job.seed, "columns": list(job.columns)}
+        facts = {"engine": job.engine, "seed": job.seed, "columns": list(table)}
         entry = Store(store).entry({**inputs, **facts, "stream": STREAM_VERSION}, about)
         for first, batch in entry.batches(runs):
             _place(table, done, first, batch)

@@ -1,6 +1,7 @@
 """Laws, graphs and seeds in the form that the engines take."""
 
 import math
+from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
@@ -38,7 +39,7 @@ def clock(law: laws.Law) -> Clock:
                 kind=clocks.POWER,
                 shape=alpha - 1,
                 bound=(alpha - 1) / plain.scale,
-                skip=2.0,
+                skip=1.0,
                 table=ziggurat(alpha - 1),
                 first_table=ziggurat(alpha - 2),
             )
@@ -57,6 +58,7 @@ def clock(law: laws.Law) -> Clock:
                 shape=alpha - 1,
                 cutoff=law.cutoff / law.mean,
                 bound=(alpha - 1) / plain.scale + law.mean / law.cutoff,
+                skip=_skip(law),
                 table=ziggurat(alpha - 1),
             )
         case laws.Empirical():
@@ -65,7 +67,7 @@ def clock(law: laws.Law) -> Clock:
     raise TypeError(f"law must be one of voterlib's laws, such as vl.PowerLaw(3.5), not {law!r}")
 
 
-def _skip(law: laws.Law, shape: float) -> float:
+def _skip(law: laws.Law, shape: float = 0) -> float:
     """The rare branch is dear for these laws, so skip only where its chance is at most 5%."""
     gaps = 2.0 ** np.arange(2, 60)
     if shape > 1:
@@ -83,9 +85,10 @@ def _lognormal_bound(sigma: float) -> float:
     return 1.01 * math.sqrt(2 / math.pi) * math.exp(log_hazard.max())
 
 
-def terms(start: Start, time_unit: float) -> Terms:
+def terms(start: Start, time_unit: float, weights: Collection[NDArray[Any]] = ()) -> Terms:
     opinions = np.asarray([] if start.is_random else start.initial, np.uint8)
-    return Terms(start.share, opinions, (start.max_time or math.inf) / time_unit)
+    rows = np.array(list(weights) or np.empty((0, 0)))
+    return Terms(start.share, opinions, (start.max_time or math.inf) / time_unit, rows)
 
 
 def network(graph: Graph, rule: str, weights: NDArray[np.float64] | None = None) -> Network:

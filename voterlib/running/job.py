@@ -26,6 +26,7 @@ class Job:
     seed: int
     columns: tuple[str, ...]  # of the results that are kept
     stop: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
+    sums: Columns = field(default_factory=dict)  # further columns, by their weights for the tally
 
     @property
     def _module(self) -> Any:
@@ -34,7 +35,8 @@ class Job:
     def compute(self, first: int, count: int, *extra: Any) -> Columns:
         """Runs first to first + count. With a count of 0, this only compiles the engine."""
         module = self._module
-        rows, terms = new_results(first, count), encoding.terms(self.start, self.time_unit)
+        rows = new_results(first, count)
+        terms = encoding.terms(self.start, self.time_unit, self.sums.values())
         work = module.workspace(self.net, self.timing, *extra)
         module.run(self.net, self.timing, terms, encoding.stream(self.seed, self.stop), work, rows)
         if self.stop[0]:
@@ -70,7 +72,7 @@ class Job:
         return {
             name: rows[name].astype(np.int8 if name == "winner" else rows.dtype[name])
             for name in self.columns
-        }
+        } | {name: rows["sums"][:, k].copy() for k, name in enumerate(self.sums)}
 
 
 def _bytes(work: Any) -> int:

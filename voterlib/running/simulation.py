@@ -66,20 +66,9 @@ def simulate(
     warn_if_endless(model, tail)
 
     columns = ("time", "winner") + ("flips",) * count_flips + ("age_sum", "age_count") * record_ages
-    net = encoding.network(model.graph, rule, model.weights)
-    about = About(
-        graph=model.graph.name + (f" weighted by {weight!r}" if weight else ""),
-        law=repr(law),
-        rule=rule,
-        engine=engine,
-        seed=seed,
-        max_time=model.start.max_time,
-        sweeps_per_time=model.sweeps_per_time,
-        tail_bound=tail.bound if tail.bound < math.inf else None,
-        tail_reason=tail.reason,
-    )
+    job, about = prepare(model, tail, engine, seed, columns, weight)
     return dispatch.execute(
-        Job(engine, net, clock, model.start, law.mean, seed, columns),
+        job,
         model.describe(),
         about,
         runs=runs,
@@ -90,11 +79,30 @@ def simulate(
     )
 
 
-def warn_if_endless(model: Model, tail: Tail) -> None:
+def prepare(
+    model: Model, tail: Tail, engine: str, seed: int, columns: tuple[str, ...], weight: str | None
+) -> tuple[Job, About]:
+    """The job for a model, and what its runs will say about themselves."""
+    net, clock = encoding.network(model.graph, model.rule, model.weights), encoding.clock(model.law)
+    about = About(
+        graph=model.graph.name + (f" weighted by {weight!r}" if weight else ""),
+        law=repr(model.law),
+        rule=model.rule,
+        engine=engine,
+        seed=seed,
+        max_time=model.start.max_time,
+        sweeps_per_time=model.sweeps_per_time,
+        tail_bound=tail.bound if tail.bound < math.inf else None,
+        tail_reason=tail.reason,
+    )
+    return Job(engine, net, clock, model.start, model.law.mean, seed, columns), about
+
+
+def warn_if_endless(model: Model, tail: Tail, stacklevel: int = 3) -> None:
     if tail.bound <= 1 and model.start.max_time is None:
         warnings.warn(
             f"the mean consensus time is infinite: {tail.reason}. Every run ends, but some may "
             "take very long: set max_time to censor them, and read the median",
             InfiniteMeanWarning,
-            stacklevel=3,
+            stacklevel=stacklevel,
         )

@@ -8,6 +8,7 @@ from voterlib.theory.formulas import (
     least_wait,
     mean_flips,
     ring_domain_time,
+    ring_time,
     sojourn_density,
     sojourn_mean,
 )
@@ -20,6 +21,7 @@ __all__ = [
     "least_wait",
     "mean_flips",
     "ring_domain_time",
+    "ring_time",
     "sojourn_density",
     "sojourn_mean",
 ]

@@ -7,13 +7,15 @@ Times are clock times unless the function's name says sweeps.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 from voterlib.inputs import checks
 from voterlib.inputs.laws import Exponential, Law, PowerLaw
+from voterlib.inputs.model import Model
 
 Values = NDArray[np.float64]
 
@@ -77,6 +79,44 @@ def ring_domain_time(n: ArrayLike, ones: ArrayLike) -> Values:
     if np.any(ones > n):
         raise ValueError("ones must be at most n")
     return ones * (n - ones) / 2
+
+
+def ring_time(n: ArrayLike) -> Values:
+    """Exact mean consensus time on a ring, for exponential clocks of mean 1 and fair coins.
+
+    Interfaces are annihilating walkers, so free fermions. Each wave number q = pi/n, 3 pi/n, ...
+    below pi starts occupied with chance cos^2(q/2), and empties at rate 4 sin^2(q/2), all
+    independently. T is the time at which the last one does.
+    """
+
+    def mean(n: int) -> float:
+        share = np.sin(np.pi * np.arange(1, n, 2) / (2 * n)) ** 2
+
+        def ongoing(x: float) -> float:  # x is time, in lifetimes of the slowest wave
+            return -np.expm1(np.log1p((share - 1) * np.exp(-x * share / share[0])).sum())
+
+        return integrate.quad(ongoing, 0, 50, epsabs=0, epsrel=1e-10, limit=200)[0] / (4 * share[0])
+
+    return np.vectorize(mean, otypes=[float])(_numbers("n", n, 3, whole=True).astype(int))[()]
+
+
+def poisson_time(model: Model) -> float | None:
+    """The mean of T with exponential clocks of the model's mean, if it has a closed form here.
+
+    Without weights, the three rules differ on a regular graph only in the unit of time.
+    """
+    graph, start, n = model.graph, model.start, model.graph.n_nodes
+    ones: Any = start.initial if start.is_random else int(np.sum(start.initial))
+    if model.weights is not None:
+        return None
+    if graph.is_complete:
+        return float(complete_chain_sweeps(n, ones)) / model.sweeps_per_time
+    if (graph.degrees != 2).any():
+        return None
+    if start.is_random:
+        return float(ring_time(n)) * model.law.mean if ones == 0.5 else None
+    interfaces = np.count_nonzero(np.diff(np.asarray(start.initial)[graph.edges]))
+    return float(ring_domain_time(n, ones)) * model.law.mean if interfaces <= 2 else None
 
 
 def extremal_interval(law: Law, links: ArrayLike) -> Values:

@@ -1,0 +1,95 @@
+"""Ways to turn each run into one number whose mean is that of T, and whose scatter is far less.
+
+docs/precision.md derives them. Each names the sums that an engine is to record, as weights for its
+tally, and says how to make the numbers from those.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special, stats
+
+from voterlib.inputs.model import Model
+from voterlib.results import statistics
+from voterlib.results.runs import Columns, Runs
+
+Floats = NDArray[np.float64]
+FEWEST, SPARSE = 10, 200  # the limit is read from N / SPARSE walkers down to FEWEST
+
+
+@dataclass(frozen=True)
+class Estimator:
+    name: str
+    words: str
+    sums: Columns
+    values: Callable[[Runs], Floats]
+    guess: float  # at its scatter over that of T, until that is measured; on the hopeful side
+    least: int = 200  # runs, below which its interval is not to be trusted
+
+
+def plain(model: Model) -> Estimator:
+    return Estimator("plain", "a plain average", {}, lambda runs: runs.time, 1.0)
+
+
+def controls(model: Model) -> Estimator:
+    """The link rule makes the count of ones a fair walk: sums over its steps have known means."""
+    n = model.graph.n_nodes
+    pairs = np.arange(n + 1.0) * np.arange(n, -1, -1)
+    inverse = np.divide(1, pairs, out=np.zeros(n + 1), where=pairs > 0)
+    sums = {"sum_one": np.sign(pairs), "sum_root": np.sqrt(inverse), "sum_inverse": inverse}
+    visits = mean_visits(model)
+
+    def values(runs: Runs) -> Floats:
+        excess = [runs.columns[name] / (weights @ visits) - 1 for name, weights in sums.items()]
+        return statistics.controlled(runs.time, np.column_stack(excess))
+
+    return Estimator("controls", "control variates", sums, values, 0.0)
+
+
+def mean_visits(model: Model) -> Floats:
+    """The mean number of flips made at each count k: from j, 2 min(j, k) (N - max(j, k)) / N."""
+    n, start = model.graph.n_nodes, model.start
+    k = np.arange(n + 1)
+    chance = stats.binom.pmf(k, n, start.share) if start.is_random else k == np.sum(start.initial)
+    from_below = np.cumsum(chance * k) - chance * k
+    from_above = np.cumsum((chance * (n - k))[::-1])[::-1]
+    return 2 * (from_below * (n - k) + from_above * k) / n
+
+
+def dual(model: Model) -> Estimator:
+    """The dual's T is the time until L + 1 walkers remain. Average over L, whose law is known."""
+    p, run = model.start.share, np.arange(1.0, model.graph.n_nodes)
+    sums = {"sum_averaged": np.r_[0, 0, p**run * (1 - p) + (1 - p) ** run * p]}
+    words = "the dual averaged over the opinions"
+    return Estimator("dual", words, sums, _column("sum_averaged", model.law.mean), 0.55)
+
+
+def limit(model: Model) -> Estimator:
+    """Approximate: on a large well-mixed graph, j << N walkers last about theta / (j choose 2)."""
+    n, p = model.graph.n_nodes, model.start.share
+    j = np.arange(n + 1.0)
+    window = (j >= FEWEST) & (j <= n // SPARSE)
+    for_theta = window * j * (j - 1) / 2 / window.sum()  # weights on the time spent with j walkers
+    sums = {"sum_limit": np.diff(for_theta, prepend=0) * 2 * special.entr([p, 1 - p]).sum()}
+    words = "the well-mixed limit, which is approximate"
+    return Estimator("limit", words, sums, _column("sum_limit", model.law.mean), 0.0, least=20)
+
+
+def _column(name: str, time_unit: float) -> Callable[[Runs], Floats]:
+    return lambda runs: runs.columns[name] * time_unit
+
+
+METHODS = {method.__name__: method for method in (controls, dual, plain, limit)}
+
+
+def obstacle(method: str, model: Model) -> str:
+    """Why a method does not apply to a model; empty if it does."""
+    if method == "controls" and model.rule != "link":
+        return "the count of ones is a fair walk only under the link rule"
+    if method in ("dual", "limit") and not model.start.is_random:
+        return "it needs independent random opinions, not an initial array"
+    if method == "limit" and model.graph.n_nodes < 2 * FEWEST * SPARSE:
+        return f"it needs at least {2 * FEWEST * SPARSE:,} nodes"
+    return ""
