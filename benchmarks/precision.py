@@ -6,33 +6,41 @@ import networkx as nx
 
 import voterlib as vl
 
-from .measure import Case, against, figure, table
+from .measure import Timing, against, figure, table, timed
 
 LAW = vl.PowerLaw(3.5)
 FAST = ("thinning", "active", "dual")
 
 
+def plain_cost(graph: vl.Graph, law: vl.Law, rule: str) -> tuple[float, str]:
+    """Relative variance times seconds a run, on the fastest engine; and that engine."""
+    runs = Timing(1.0, graph, law, rule=rule).runs
+    mean, seconds = runs.time.mean(), {}
+    for engine in FAST:
+        timing = Timing(0.15, graph, law, rule=rule, engine=engine)
+        took = min(timing.took, timed(timing.work)[0])
+        # A forward run costs about as much as it lasts, which matters when there are few.
+        work = len(timing.runs) if engine == "dual" else timing.runs.time.sum() / mean
+        seconds[engine] = took / work
+    engine = min(seconds, key=seconds.__getitem__)
+    return runs.time.var(ddof=1) / mean**2 * seconds[engine], engine
+
+
 def merit(graph: vl.Graph, law: vl.Law, precision: float, rule: str) -> tuple[float, str, str]:
-    """The gain over the plain average on its best engine; the method; and that engine."""
+    """The gain of a whole call, pilot runs included; its method; and the plain average's engine."""
+    theirs, engine = plain_cost(graph, law, rule)
     options = {"rule": rule, "seed": 1, "workers": 1, "progress": False}
-    case = Case(graph, law, 0.2, rule=rule)
-    engine = min(FAST, key=case.expected)
-    vl.mean_time(vl.complete(4), law, 0.5, engine="dual", **options)  # loads what is yet to load
-    ours, plain = [], []
-    for _ in range(2):
+    while True:  # a call of some milliseconds would time only its own start
         began = time.process_time()
         estimate = vl.mean_time(graph, law, precision, **options)
-        ours.append(time.process_time() - began)
-        began = time.process_time()
-        count = max(int(0.7 / case.expected(engine)), 300)
-        times = vl.simulate(graph, law, engine=engine, runs=count, **options).time
-        plain.append(time.process_time() - began)
-    theirs = times.var(ddof=1) / count / times.mean() ** 2 * min(plain)
-    return theirs / ((estimate.error / estimate.value) ** 2 * min(ours)), estimate.method, engine
+        if (took := time.process_time() - began) > 0.3:
+            return theirs / ((estimate.error / estimate.value) ** 2 * took), estimate.method, engine
+        precision /= 2
 
 
 def main() -> None:
     rows = []
+    vl.mean_time(vl.complete(4), LAW, 0.5)  # loads the modules
     for graph, precision, target in [
         (vl.random_regular(500, 4, seed=1), 0.01, 200),
         (vl.complete(500), 0.01, 500),

@@ -64,6 +64,8 @@ def test_an_existing_table_is_replaced_only_by_force(capsys):
         ("--out a.csv --law power:2", "alpha"),
         ("--law pareto:3", "the law must be one of"),
         ("--runs 0", "runs must be at least 1"),
+        ("--precision 5", "0.01 for 1%"),
+        ("--max-runs 500", "--precision"),
         ("--initial half", "--initial must be"),
         ("--weight wieght", "wieght"),
         ("--engine dual --count-flips", "flips"),
@@ -98,3 +100,16 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped(monkeypatch, encoding):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(written := io.BytesIO(), encoding))
     assert main(["simulate", "сеть.csv", *SIMULATE[2:]]) == 0
     assert written.getvalue().startswith(rb"\u0441\u0435\u0442\u044c.csv: 4 nodes")
+
+
+def test_precision(capsys):
+    command = ["simulate", "edges.csv", "--law=weibull:0.5", "--precision=5%", "--seed=1"]
+    assert main([*command, "--weight=weight"]) == 0
+    expected = vl.slowdown(
+        vl.read_graph("edges.csv"), vl.Weibull(0.5), 0.05, weight="weight", seed=1
+    )
+    printed = capsys.readouterr().out
+    assert f"Slowdown: {expected}" in printed and str(expected.top) in printed
+    assert "median" not in printed
+    assert main([*command, "--out=runs.csv", "--runs=30"]) == 0
+    assert len(pd.read_csv("runs.csv")) == 30

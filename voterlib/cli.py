@@ -56,14 +56,19 @@ def _simulate(
     survival: Path | None,
     force: bool,
     scheduler: str,
+    precision: float | None,
+    max_runs: int | None,
     **options: Any,
 ) -> None:
     import pandas as pd
 
+    from voterlib.inputs import checks
     from voterlib.inputs.laws import parse_law
     from voterlib.results.csv_files import write_csv
     from voterlib.running.cluster import connect
 
+    if max_runs is not None and precision is None:
+        raise ValueError("--max-runs is the cap for --precision; for a fixed number, use --runs")
     _check_outputs([path for path in (out, survival) if path], file, force)
     clock = parse_law(law)
     reading = {name: options.pop(name) for name in _READER_OPTIONS if name in options}
@@ -75,6 +80,16 @@ def _simulate(
     options["initial"] = _initial(initial)
 
     with connect(scheduler) as executor:
+        if precision is not None:
+            options["seed"] = checks.seed(options["seed"])
+            shared = {k: v for k, v in options.items() if k not in ("runs", "count_flips")}
+            ratio = vl.slowdown(
+                graph, clock, precision, max_runs=max_runs, executor=executor, **shared
+            )
+            print(f"\nMean T, {clock!r}: {ratio.top}\nMean T, exponential: {ratio.bottom}")
+            print(f"Slowdown: {ratio}\nSeed: {options['seed']}", flush=True)
+            if not (out or survival or options["count_flips"] or "runs" in options):
+                return
         runs = vl.simulate(graph, clock, executor=executor, **options)
         print(f"\n{runs!r}", flush=True)
         # Another seed makes the baseline independent, as the interval of the ratio assumes.
@@ -137,6 +152,13 @@ def _whole(text: str) -> int:
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
 
 
+def _share(text: str) -> float:
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a share, such as 0.01 or 1%") from None
+
+
 def _truth(text: str) -> bool:
     if text.lower() not in ("true", "false"):
         raise argparse.ArgumentTypeError(f"{text!r} is neither true nor false")
@@ -191,7 +213,9 @@ def _parser() -> argparse.ArgumentParser:
     add = simulate.add_argument
     add("file", type=Path, metavar="FILE", help="an edge list, GML, GraphML or Matrix Market file")
     add("--law", required=True, help="the law of intervals, such as power:3.5 or weibull:0.5")
-    add("--runs", type=_whole, default=1000, metavar="N", help="default: 1000")
+    add("--runs", type=_whole, default=argparse.SUPPRESS, metavar="N", help="default: 1000")
+    add("--precision", type=_share, metavar="SHARE", help="find the slowdown to 0.01, or 1%%")
+    add("--max-runs", type=_whole, metavar="N", help="the cap on runs for --precision")
     add("--out", type=Path, metavar="CSV", help="write one row a run")
     add("--survival", type=Path, metavar="CSV", help="write both survival curves")
     add("--force", action="store_true", help="replace those files if they exist")

@@ -1,5 +1,7 @@
 """The generator, the ziggurat, the hazards and the skip, each on its own."""
 
+import itertools
+
 import numba
 import numpy as np
 import pytest
@@ -53,6 +55,22 @@ def test_a_skipped_sleep_equals_a_played_one(law, gap):
 @pytest.mark.parametrize("gap", [0.5, 5.0])
 def test_the_skip_for_other_laws(law, gap):
     check_skip(law, gap, 100_000)
+
+
+@pytest.mark.parametrize(
+    "law", [vl.PowerLawCutoff(1.5, 5), vl.PowerLawCutoff(2, 50), vl.PowerLawCutoff(3.5, 4)], ids=str
+)
+@pytest.mark.parametrize("gap", [0.5, 8.0])
+@pytest.mark.parametrize("skip", [0.0, np.inf])
+def test_both_ways_of_waking_a_cutoff_clock_equal_a_plain_replay(law, gap, skip):
+    count, seeds = 100_000, itertools.count(3)
+    last, due = np.zeros(count), np.zeros(count)
+    while (early := due < gap).any():
+        last[early] = due[early]
+        due[early] += law.sample(early.sum(), next(seeds))
+    ours = woken(encoding.clock(law)._replace(skip=skip), encoding.stream(1), gap, count)
+    for a, b in zip(ours.round(9), np.round([gap - last, due - gap], 9), strict=True):
+        assert stats.ks_2samp(a, b, method="asymp").pvalue > 1e-4
 
 
 def check_skip(law, gap, count):

@@ -60,6 +60,13 @@ def test_a_study_and_the_command_line_use_the_scheduler(client, tmp_path):
     assert tasks() > between
 
 
+def test_a_precision_is_met_with_the_same_numbers(client):
+    model = vl.extended_ring(20, 4), LAW, 0.03
+    assert vl.slowdown(*model, seed=1, executor=client.get_executor()) == vl.slowdown(
+        *model, seed=1
+    )
+
+
 def test_a_worker_with_another_version_is_named(client):
     def relabel(version):
         import voterlib

@@ -37,9 +37,11 @@ def program(code, **settings):
 ENDLESS = """
 import sys, voterlib as vl
 law = vl.PowerLaw(3.5)
-for engine in ("direct", "thinning", "active", "dual", None):
+for engine in ("direct", "thinning", "active", "dual", "precise", None):
     def work(n):
-        if engine:
+        if engine == "precise":
+            vl.slowdown(vl.ring(n), law, 0.2, seed=1)
+        elif engine:
             vl.simulate(vl.ring(n), law, engine=engine, runs=2, seed=1)
         else:
             vl.trajectory(vl.ring(n), law, seed=1)
@@ -54,7 +56,7 @@ for engine in ("direct", "thinning", "active", "dual", None):
 
 def test_ctrl_c_stops_a_run_that_would_take_hours():
     with program(ENDLESS, VOTERLIB_PROGRESS="bar") as process:
-        for turn in range(5):
+        for turn in range(6):
             assert process.stdout.readline() == "started\n"
             if turn == 0:
                 assert "0/2" in process.stderr.read(120)  # the progress bar

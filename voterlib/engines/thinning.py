@@ -27,19 +27,29 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
     opinion = work[0]
     for row in out:
         ones = begin(terms, rng, row, opinion)
-        # The same call in each branch: the compiler strips from each copy what it cannot need.
-        plain = net.rule == LINK and not len(net.rates)
-        if plain and law.kind == EXPONENTIAL and not net.complete:  # noqa: SIM114
-            _play(net, law, terms, rng, work, row, ones)
-        elif plain and law.kind == POWER and net.complete:  # noqa: SIM114
-            _play(net, law, terms, rng, work, row, ones)
-        elif plain and law.kind == POWER:
-            _play(net, law, terms, rng, work, row, ones)
+        if len(terms.weights):  # noqa: SIM114
+            _sort(net, law, terms, rng, work, row, ones)
         else:
-            _play(net, law, terms, rng, work, row, ones)
+            _sort(net, law, terms, rng, work, row, ones)
         if halted(rng):
             return
         settle(terms, row, work[2])
+
+
+@inline
+def _sort(
+    net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, row: Any, ones: int
+) -> None:
+    """The same call in each branch, as in `run`: the compiler strips what a copy cannot need."""
+    plain = net.rule == LINK and not len(net.rates)
+    if plain and law.kind == EXPONENTIAL and not net.complete:  # noqa: SIM114
+        _play(net, law, terms, rng, work, row, ones)
+    elif plain and law.kind == POWER and net.complete:  # noqa: SIM114
+        _play(net, law, terms, rng, work, row, ones)
+    elif plain and law.kind == POWER:
+        _play(net, law, terms, rng, work, row, ones)
+    else:
+        _play(net, law, terms, rng, work, row, ones)
 
 
 @inline

@@ -110,7 +110,8 @@ def heaviness(runs: Sample) -> str:
         return INFINITE_MEAN
     index = tail_index(runs)
     # A small sample's "tail" reaches into the bulk and looks heavy, so it must leave no doubt.
-    measured = index.value if len(runs) >= 1000 else index.high if len(runs) >= 200 else math.inf
+    size = min(len(runs), 2 * int(np.count_nonzero(runs.time)))  # unanimous starts tell nothing
+    measured = index.value if size >= 1000 else index.high if size >= 200 else math.inf
     return INFINITE_VARIANCE if runs.tail_bound <= 2 or measured <= 2 else ""
 
 

@@ -68,6 +68,12 @@ def points(ax: Any, estimates: Mapping[Any, Estimate], **look: Any) -> None:
             ax.annotate(mark, (x, estimate.value), color=colour, **place)
 
 
+def prediction(ax: Any, values: Mapping[Any, float], **look: Any) -> None:
+    """Draw predicted values against their keys as a line, leaving out infinite ones."""
+    finite = {x: value for x, value in values.items() if value < float("inf")}
+    ax.plot(list(finite), list(finite.values()), **{"zorder": 1, "lw": 1} | look | {"marker": ""})
+
+
 def legend(ax: Any, **options: Any) -> None:
     """A legend that also explains the marks that the axes hold."""
     marks = "".join(text.get_text() for text in ax.texts)
@@ -96,25 +102,30 @@ def survival(ax: Any, runs: Runs, *, sweeps: bool = False, **look: Any) -> pd.Da
     return curve
 
 
-def numbers(series: Mapping[Any, Mapping[Any, Estimate]], x: str) -> pd.DataFrame:
-    """Named series of estimates as a long table, for a CSV file."""
+def numbers(series: Mapping[Any, Mapping[Any, Estimate | float]], x: str) -> pd.DataFrame:
+    """Named series of estimates, or of predicted values, as a long table, for a CSV file."""
     rows = [
         {"series": label, x: key, "value": e.value, "low": e.low, "high": e.high}
         | {"standard_error": e.error, "caveat": "; ".join(filter(None, [e.heavy, e.bound]))}
         for label, estimates in series.items()
-        for key, e in estimates.items()
+        for key, e in zip(estimates, map(_as_estimate, estimates.values()), strict=True)
     ]
     return pd.DataFrame(rows)
 
 
-def table(series: Mapping[Any, Mapping[Any, Estimate]], x: str) -> pd.DataFrame:
+def _as_estimate(value: Estimate | float) -> Estimate:
+    return value if isinstance(value, Estimate) else Estimate(value)
+
+
+def table(series: Mapping[Any, Mapping[Any, Estimate | float]], x: str) -> pd.DataFrame:
     """The same as a wide table, for reading."""
     columns = {label: {k: brief(e) for k, e in row.items()} for label, row in series.items()}
     return pd.DataFrame(columns).rename_axis(x).fillna("")
 
 
-def brief(estimate: Estimate) -> str:
+def brief(estimate: Estimate | float) -> str:
     """A value with its 95% interval in brackets, or with the mark that replaces one."""
+    estimate = _as_estimate(estimate)
     value, low, high = map(statistics.number, (estimate.value, estimate.low, estimate.high))
     sign = {statistics.LOWER_BOUND: "≥ ", statistics.UPPER_BOUND: "≤ ", "": ""}
     after = MARKS.get(estimate.heavy) or ("" if low == "nan" else f"[{low}, {high}]")

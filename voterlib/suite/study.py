@@ -8,10 +8,14 @@ from typing import Any
 from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.graph_adapters import as_graph
-from voterlib.inputs.laws import Law
+from voterlib.inputs.laws import Exponential, Law
+from voterlib.inputs.tails import tail_bound
+from voterlib.results import statistics
 from voterlib.results.csv_files import write_csv
 from voterlib.results.runs import Runs
+from voterlib.results.statistics import Estimate
 from voterlib.running.cluster import connect
+from voterlib.running.precision import slowdown
 from voterlib.running.replaying import null_models
 from voterlib.running.simulation import simulate
 from voterlib.suite.parameters import parse
@@ -55,16 +59,39 @@ class Study:
         """`vl.simulate` through the store. Notebooks that ask for the same point share its runs."""
         graph = as_graph(graph)
         seed = self.seed_for(graph.n_nodes, graph.n_links, graph.name, law, rule)
-        return self._call(simulate, graph, law, **{"rule": rule, "seed": seed} | options)
+        given = {"rule": rule, "seed": seed, "runs": self.runs} | options
+        return self._call(simulate, graph, law, **given)
+
+    def slowdown(
+        self, graph: Any, law: Law, precision: float = 0.01, *, rule: str = "link", **options: Any
+    ) -> Estimate:
+        """`vl.slowdown` through the store, with a seed for each point.
+
+        A precision of 0 gives the paper's plain average of `runs` runs, and so does an infinite
+        mean. With an infinite variance, a fifth as many runs are made unless `max_runs` is given.
+        """
+        graph = as_graph(graph)
+        index = tail_bound(graph, law, rule=rule).bound
+        if not precision or index <= 1:
+            plain = {k: v for k, v in options.items() if k not in ("max_runs", "method")}
+            runs = self.simulate(graph, law, rule=rule, **plain)
+            poisson = self.simulate(
+                graph, Exponential(law.mean), rule=rule, runs=5 * self.runs, **plain
+            )
+            return statistics.ratio(runs, poisson, resample=True)
+        seed = self.seed_for(graph.n_nodes, graph.n_links, graph.name, law, rule, "slowdown")
+        given = {"rule": rule, "seed": seed} | options
+        if index <= 2 and options.get("method") != "limit":
+            given.setdefault("max_runs", max(self.runs // 5, 40))
+        return self._call(slowdown, graph, law, precision, **given)
 
     def null_models(self, contacts: Contacts, **options: Any) -> dict[str, Runs]:
         """`vl.null_models` through the store."""
-        return self._call(null_models, contacts, **{"seed": self.seed} | options)
+        return self._call(null_models, contacts, **{"seed": self.seed, "runs": self.runs} | options)
 
     def _call(self, function: Any, *args: Any, **options: Any) -> Any:
         with connect(self.scheduler) as executor:
-            shared = {"runs": self.runs, "store": self.store, "executor": executor}
-            return function(*args, **shared | options)
+            return function(*args, **{"store": self.store, "executor": executor} | options)
 
     def path(self, name: str) -> Path:
         """Where a file of this name belongs, in OUT/figures."""

@@ -12,16 +12,22 @@ from voterlib.theory.formulas import (
     sojourn_density,
     sojourn_mean,
 )
+from voterlib.theory.prediction import ConvergenceError, one_link, slowdown
+from voterlib.theory.renewal import excess_events
 
 __all__ = [
+    "ConvergenceError",
     "Values",
     "complete_chain_sweeps",
     "complete_graph_sweeps",
+    "excess_events",
     "extremal_interval",
     "least_wait",
     "mean_flips",
+    "one_link",
     "ring_domain_time",
     "ring_time",
+    "slowdown",
     "sojourn_density",
     "sojourn_mean",
 ]

@@ -1,0 +1,33 @@
+"""Conclusions that are computed from a run, and can come out otherwise.
+
+A test is True, False, or None where the interval leaves it undecided.
+"""
+
+from typing import Any
+
+from voterlib.results.statistics import Estimate
+
+Test = bool | None
+
+
+def above(estimate: Estimate, value: float) -> Test:
+    return True if estimate.low > value else False if estimate.high < value else None
+
+
+def within(estimate: Estimate, value: float, tolerance: float) -> Test:
+    """Whether the whole interval lies within the tolerance of the value, or wholly outside."""
+    low, high = value - tolerance, value + tolerance
+    if estimate.high < low or estimate.low > high:
+        return False
+    return bool(low <= estimate.low and estimate.high <= high) or None
+
+
+def every(*tests: Any) -> Test:
+    """Whether all of some tests hold. That none was made decides nothing."""
+    if any(test is not None and not test for test in tests):
+        return False
+    return None if not tests or any(test is None for test in tests) else True
+
+
+def word(test: Test, yes: str = "yes", no: str = "no", undecided: str = "undecided") -> str:
+    return undecided if test is None else yes if test else no
