@@ -63,8 +63,28 @@ FAULTS = {
     ),
     "the dual stops one walker early": (
         "engines/dual.py",
-        "        for node in range(net.n):\n",
-        "        enough += 1\n        for node in range(net.n):\n",
+        "        fewest = 1 if",
+        "        enough = min(enough + 1, net.n)\n        fewest = 1 if",
+    ),
+    "the known means of the controls are 1% too high": (
+        "running/estimators.py",
+        "return 2 * (from_below",
+        "return 2.02 * (from_below",
+    ),
+    "the dual's average is one walker out": (
+        "running/estimators.py",
+        "np.arange(1.0, model.graph.n_nodes)",
+        "np.arange(2.0, model.graph.n_nodes + 1)",
+    ),
+    "the prediction leaves out the meeting": (
+        "theory/prediction.py",
+        "self.share * (self.meeting - self.travel)",
+        "0",
+    ),
+    "the prediction's medium is Poisson": (
+        "theory/prediction.py",
+        "np.exp(log_rho + log_g(np.log(s) + log_rho))",
+        "np.exp(log_g(np.log(s)))",
     ),
     "a weighted clock wakes from an unscaled gap": (
         "engines/active.py",

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +30,7 @@ PILOT = 40  # runs that measure a method's scatter
 # Where the runs stop unless `max_runs` is given: on the way to a precision; where the tail only
 # looks too heavy for an interval; and where there can be none.
 MOST_RUNS, DOUBTFUL_RUNS, HOPELESS_RUNS = 10_000_000, 20_000, 1000
+E = TypeVar("E", bound=Estimate)
 
 
 class PrecisionWarning(UserWarning):
@@ -68,7 +69,7 @@ def mean_time(
     model = Model.checked(graph, law, rule, initial, max_time, weight)
     where = {"workers": workers, "store": store, "executor": executor, "progress": progress}
     request = Request(precision, checks.seed(seed), max_runs, method, engine, weight, where)
-    return _estimate(model, request)
+    return _vetted(_estimate(model, request), precision)
 
 
 def slowdown(
@@ -91,7 +92,8 @@ def slowdown(
 ) -> "Ratio":
     """The mean of T over that for exponential clocks of the same mean, to a precision.
 
-    The arguments are those of `mean_time`. The result keeps both means, as `top` and `bottom`.
+    The arguments are those of `mean_time`. The baseline may take ten times `max_runs`. The result
+    keeps both means, as `top` and `bottom`.
     """
     model = Model.checked(graph, law, rule, initial, max_time, weight)
     where = {"workers": workers, "store": store, "executor": executor, "progress": progress}
@@ -101,13 +103,12 @@ def slowdown(
     poisson = replace(model, law=Exponential(law.mean))
     if (known := poisson_time(poisson)) is not None:
         bottom = Estimate(known, known, known, 0.0, remark="exact", method="closed form")
-    else:  # the cheaper side, so it gets the smaller share of the error
-        bottom = _estimate(
-            poisson, replace(request, precision=0.6 * precision, seed=request.seed ^ 1)
-        )
+    else:  # the cheaper side, so it gets the smaller share of the error, and the higher cap
+        finer = replace(request, precision=0.6 * precision, max_runs=max_runs and 10 * max_runs)
+        bottom = _estimate(poisson, replace(finer, seed=request.seed ^ 1))
     spent = np.nan_to_num(min(_half_width(bottom), 0.6 * precision))
     top = _estimate(model, replace(request, precision=math.sqrt(precision**2 - spent**2)))
-    return Ratio.of(top, bottom)
+    return _vetted(Ratio.of(top, bottom), precision)
 
 
 @dataclass(frozen=True, repr=False)
@@ -125,7 +126,7 @@ class Ratio(Estimate):
         half = value * math.hypot(_half_width(top), _half_width(bottom))
         error = math.hypot(top.error, value * bottom.error) / bottom.value
         bound = statistics.bound_of_ratio(top, bottom)
-        remark = top.remark if bottom.high >= bottom.value else f"baseline: {bottom.remark}"
+        remark = top.remark + f"; baseline: {bottom.remark}" * math.isnan(bottom.high)
         facts = (top.heavy or bottom.heavy, bound, remark, top.runs, top.method)
         return cls(value, value - half, value + half, error, *facts, top, bottom)
 
@@ -229,7 +230,7 @@ def _estimate(model: Model, request: Request) -> Estimate:
         if enough and _half_width(estimate) <= precision:
             return estimate
         if count >= cap:
-            return _at_the_cap(estimate, precision, enough)
+            return _at_the_cap(estimate, enough)
 
         if runs.time.any() and not estimate.bound:
             scatter_of_t = runs.time.std() / runs.time.mean()
@@ -267,13 +268,19 @@ def _judge(candidate: _Candidate, runs: Runs) -> tuple[Estimate, int]:
     return replace(found, remark=remark, runs=len(runs), method=estimator.name), cap
 
 
-def _at_the_cap(estimate: Estimate, precision: float, trusted: bool) -> Estimate:
+def _at_the_cap(estimate: Estimate, trusted: bool) -> Estimate:
     remark = f"stopped at the cap: {estimate.remark}"
-    if math.isnan(estimate.low):
+    if trusted or math.isnan(estimate.low):
         return replace(estimate, remark=remark)
-    reached = f"± {_half_width(estimate):.2%}" if trusted else "too little for an interval"
-    message = f"{estimate.runs:,} runs gave {reached}, not ± {precision:.2%}: raise max_runs"
-    warnings.warn(message, PrecisionWarning, stacklevel=4)
-    if not trusted:
-        estimate = replace(estimate, low=math.nan, high=math.nan, error=math.nan)
-    return replace(estimate, remark=f"{remark}; {reached}")
+    blank = Estimate(estimate.value, runs=estimate.runs, method=estimate.method)
+    return replace(blank, remark=f"{remark}; too few for an interval")
+
+
+def _vetted(estimate: E, precision: float) -> E:
+    """Warn if more runs would have given the precision."""
+    half = _half_width(estimate)
+    if estimate.runs and not (half <= precision * (1 + 1e-9) or estimate.heavy or estimate.bound):
+        reached = "too little for an interval" if math.isnan(half) else f"± {half:.2%}"
+        message = f"{estimate.runs:,} runs gave {reached}, not ± {precision:.2%}: raise max_runs"
+        warnings.warn(message, PrecisionWarning, stacklevel=3)
+    return estimate

@@ -12,7 +12,7 @@ from voterlib.suite.study import Study
 def medians(study: Study, rule: str, alpha: float, sizes: Iterable[int]) -> dict[int, Estimate]:
     """On rings under the link rule, or on complete graphs under a node rule.
 
-    Larger graphs get fewer runs. Runs are censored at 50 N^2, which leaves a median below it as it is.
+    Larger graphs get fewer runs. Runs are censored at 50 N^2, which does not move a lower median.
     """
     graph, found = ring if rule == "link" else complete, {}
     for n in sizes:
