@@ -205,7 +205,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--store", metavar="DIR", help="where finished runs are kept (default: OUT/store)")
     add("--scheduler", default="", metavar="ADDRESS", help="simulate on this Dask scheduler")
-    add("--jobs", type=_whole, help="notebooks at once (default: 1; one a core when quick)")
+    add("--jobs", type=_whole, help="notebooks at once (default: 2; one a core when quick)")
 
     text = "compare consensus times on a network under a law and under exponential clocks"
     simulate = commands.add_parser("simulate", help=text, description=text)

@@ -16,7 +16,7 @@ def medians(study: Study, rule: str, alpha: float, sizes: Iterable[int]) -> dict
     """
     graph, found = ring if rule == "link" else complete, {}
     for n in sizes:
-        count = max(round(study.runs * (200 / max(n, 50)) ** 0.8), 40)
+        count = max(round(study.runs * 200 / max(n, 50)), 40)
         runs = study.simulate(graph(n), PowerLaw(alpha), rule=rule, runs=count, max_time=50 * n**2)
         found[n] = statistics.quantile(runs)
     return found

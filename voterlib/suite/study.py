@@ -67,12 +67,11 @@ class Study:
     ) -> Estimate:
         """`vl.slowdown` through the store, with a seed for each point.
 
-        A precision of 0 gives the paper's plain average of `runs` runs, and so does an infinite
-        mean. With an infinite variance, a fifth as many runs are made unless `max_runs` is given.
+        A precision of 0 gives the paper's plain average of `runs` runs. Where the variance is
+        infinite, a fifth as many are made unless `max_runs` is given.
         """
         graph = as_graph(graph)
-        index = tail_bound(graph, law, rule=rule).bound
-        if not precision or index <= 1:
+        if not precision:
             plain = {k: v for k, v in options.items() if k not in ("max_runs", "method")}
             runs = self.simulate(graph, law, rule=rule, **plain)
             poisson = self.simulate(
@@ -81,7 +80,7 @@ class Study:
             return statistics.ratio(runs, poisson, resample=True)
         seed = self.seed_for(graph.n_nodes, graph.n_links, graph.name, law, rule, "slowdown")
         given = {"rule": rule, "seed": seed} | options
-        if index <= 2 and options.get("method") != "limit":
+        if tail_bound(graph, law, rule=rule).bound <= 2 and options.get("method") != "limit":
             given.setdefault("max_runs", max(self.runs // 5, 40))
         return self._call(slowdown, graph, law, precision, **given)
 
