@@ -10,7 +10,7 @@ from pathlib import Path
 import voterlib as vl
 from voterlib.running.dispatch import all_cores
 
-from . import engines, paper, precision, readers, release, scale
+from . import engines, paper, precision, readers, release, scale, variants
 from .measure import timed
 
 SECTIONS = {
@@ -20,6 +20,7 @@ SECTIONS = {
     "precision": precision.main,
     "release": release.main,
     "paper": paper.main,
+    "variants": variants.main,
     "scale": scale.main,
     "readers": readers.main,
 }

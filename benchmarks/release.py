@@ -26,6 +26,19 @@ WORK = [  # name, the arguments of simulate, rounds, target
     ("ring, N = 1000: a flip", "vl.ring(1000), LAW, runs=12, count_flips=True", 15, 1.5),
     ("random regular, N = 1000: a dual run", "regular(1000), LAW, runs=150", 15, 1.5),
     ("complete, N = 200: a flip", "vl.complete(200), LAW, runs=500, count_flips=True", 15, 0.95),
+    ("random regular, thinning: a flip", "regular(300), LAW, runs=200, count_flips=True", 15, 0.95),
+    (
+        "complete, direct: a flip",
+        "vl.complete(100), LAW, runs=300, count_flips=True, engine='direct'",
+        15,
+        0.95,
+    ),
+    (
+        "exponential, random regular: a dual run",
+        "regular(1000), vl.Exponential(), runs=2000",
+        15,
+        0.95,
+    ),
     ("`cutoff:1.5,100`, scale-free, N = 5000: a run", "scale_free(5000), CUTOFF, runs=8", 3, 5),
 ]
 

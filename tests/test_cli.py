@@ -66,6 +66,10 @@ def test_an_existing_table_is_replaced_only_by_force(capsys):
         ("--runs 0", "runs must be at least 1"),
         ("--precision 5", "0.01 for 1%"),
         ("--max-runs 500", "--precision"),
+        ("--noise 0.1", "--times"),
+        ("--zealots a=0,b=1", "--times follows"),
+        ("--zealots a", "LABEL=OPINION"),
+        ("--law ageing:1", "--ages="),
         ("--initial half", "--initial must be"),
         ("--weight wieght", "wieght"),
         ("--engine dual --count-flips", "flips"),
@@ -113,3 +117,23 @@ def test_precision(capsys):
     assert "median" not in printed
     assert main([*command, "--out=runs.csv", "--runs=30"]) == 0
     assert len(pd.read_csv("runs.csv")) == 30
+
+
+def test_variants(capsys):
+    flags = "--directed --rule voter --ages zero --reset change --opinions 3 --zealots a=2"
+    assert main([*SIMULATE, "--law=ageing:1", "--max-time=99", "--seed=1", *flags.split()]) == 0
+    options = {"rule": "voter", "ages": "zero", "reset": "change", "opinions": 3, "max_time": 99}
+    graph = vl.read_graph("edges.csv", directed=True)
+    runs = vl.simulate(graph, vl.Ageing(1), zealots={"a": 2}, runs=50, seed=1, **options)
+    printed = capsys.readouterr().out
+    assert repr(runs) in printed and "exponential clocks of mean 1" in printed
+
+
+def test_times(capsys):
+    flags = "--noise 0.1 --initial distinct --times 0,2 --seed 1 --out c.csv"
+    assert main([*SIMULATE, *flags.split()]) == 0
+    options = {"noise": 0.1, "initial": range(4), "runs": 50, "seed": 1}
+    expected = vl.curves(vl.read_graph("edges.csv"), vl.PowerLaw(3.5), [0, 2], **options)
+    table = pd.read_csv("c.csv")
+    np.testing.assert_allclose(table[expected.columns][:2], expected)
+    assert list(table.law) == ["power:3.5"] * 2 + ["baseline"] * 2

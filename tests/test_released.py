@@ -35,7 +35,8 @@ def signature_fault(found, text):
         if was.default not in (was.empty, ...) and new[name].default != was.default:
             return f"the default of {name} has changed"
     added = [p for p in list(new.values())["self" in old :] if p.name not in old]
-    return ", ".join(f"{p.name} is now required" for p in added if p.default is p.empty)
+    needed = [p for p in added if p.default is p.empty and p.kind != p.VAR_KEYWORD]
+    return ", ".join(f"{p.name} is now required" for p in needed)
 
 
 def test_every_name_and_signature():

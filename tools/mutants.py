@@ -43,8 +43,8 @@ FAULTS = {
     ),
     "a 52:48 coin on links": (
         "engines/network.py",
-        "coin = bits & uint64(1)",
-        "coin = uint64((bits & uint64(0xFFFF)) < uint64(0.52 * 0x10000))",
+        "bits & uint64(not net.directed)",
+        "uint64((bits & uint64(0xFFFF)) < uint64(0.52 * 0x10000))",
     ),
     "voter and invasion swapped": (
         "engines/network.py",

@@ -7,9 +7,11 @@ from .inputs.graphs import complete as complete
 from .inputs.graphs import extended_ring as extended_ring
 from .inputs.graphs import random_regular as random_regular
 from .inputs.graphs import ring as ring
+from .inputs.laws import Ageing as Ageing
 from .inputs.laws import Empirical as Empirical
 from .inputs.laws import Exponential as Exponential
 from .inputs.laws import Gamma as Gamma
+from .inputs.laws import Inertia as Inertia
 from .inputs.laws import Law as Law
 from .inputs.laws import LogNormal as LogNormal
 from .inputs.laws import PowerLaw as PowerLaw
@@ -25,6 +27,7 @@ from .results.statistics import Estimate as Estimate
 from .results.store import Store as Store
 from .results.store import StoreError as StoreError
 from .results.store import StoreWarning as StoreWarning
+from .running.averaging import curves as curves
 from .running.precision import PrecisionWarning as PrecisionWarning
 from .running.precision import mean_time as mean_time
 from .running.precision import slowdown as slowdown

@@ -5,7 +5,8 @@ import io
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -58,58 +59,61 @@ def _simulate(
     scheduler: str,
     precision: float | None,
     max_runs: int | None,
+    times: list[float] | None,
+    zealots: str,
     **options: Any,
 ) -> None:
-    import pandas as pd
-
     from voterlib.inputs import checks
     from voterlib.inputs.laws import parse_law
+    from voterlib.inputs.start import parse_zealots
     from voterlib.results.csv_files import write_csv
     from voterlib.running.cluster import connect
+    from voterlib.suite import compare
 
     if max_runs is not None and precision is None:
         raise ValueError("--max-runs is the cap for --precision; for a fixed number, use --runs")
-    _check_outputs([path for path in (out, survival) if path], file, force)
-    clock = parse_law(law)
+    if times and (survival or precision is not None or {"max_time", "count_flips"} & set(options)):
+        raise ValueError("--times excludes --precision, --survival, --max-time and --count-flips")
+    if not times and options.pop("noise"):
+        raise ValueError("with --noise no consensus lasts: follow the model with --times")
+    paths = {name: path for name, path in {"out": out, "survival": survival}.items() if path}
+    _check_outputs(list(paths.values()), file, force)
+    clock, tables = parse_law(law), {}
     reading = {name: options.pop(name) for name in _READER_OPTIONS if name in options}
-    try:
+    if options.pop("strong_component"):
+        reading["largest_component"] = "strong"
+    with _advice_as_flags(), connect(scheduler) as executor:
         graph = vl.read_graph(file, **reading)
-    except ValueError as error:
-        raise ValueError(_with_flags(str(error))) from None
-    print(_with_flags(repr(graph)), flush=True)
-    options["initial"] = _initial(initial)
-
-    with connect(scheduler) as executor:
+        print(_with_flags(repr(graph)), flush=True)
+        options |= {"executor": executor, "seed": checks.seed(options["seed"])}
+        options["initial"] = range(graph.n_nodes) if initial == "distinct" else _initial(initial)
+        options["zealots"] = parse_zealots(zealots, graph.labels)
+        of_runs = {name: options.pop(name) for name in ("runs", "count_flips") if name in options}
         if precision is not None:
-            options["seed"] = checks.seed(options["seed"])
-            shared = {k: v for k, v in options.items() if k not in ("runs", "count_flips")}
-            ratio = vl.slowdown(
-                graph, clock, precision, max_runs=max_runs, executor=executor, **shared
-            )
-            print(f"\nMean T, {clock!r}: {ratio.top}\nMean T, exponential: {ratio.bottom}")
-            print(f"Slowdown: {ratio}\nSeed: {options['seed']}", flush=True)
-            if not (out or survival or options["count_flips"] or "runs" in options):
-                return
-        runs = vl.simulate(graph, clock, executor=executor, **options)
-        print(f"\n{runs!r}", flush=True)
-        # Another seed makes the baseline independent, as the interval of the ratio assumes.
-        options["seed"] = runs.seed ^ 1
-        baseline = vl.simulate(graph, vl.Exponential(mean=clock.mean), executor=executor, **options)
-    print(f"\n{baseline!r}")
+            compare.by_precision(graph, clock, precision, max_runs=max_runs, **options)
+        if times:
+            tables = compare.by_times(graph, clock, law, times, **options, **of_runs)
+        elif precision is None or paths or of_runs:
+            tables = compare.by_runs(graph, clock, law, **options, **of_runs)
+    _check_outputs(list(paths.values()), file, force)
+    for name, path in paths.items():
+        write_csv(tables[name], path)
 
-    _check_outputs([path for path in (out, survival) if path], file, force)
-    if out:
-        extra = {"baseline_time": baseline.time, "baseline_censored": baseline.censored}
-        write_csv(runs.to_frame().assign(**extra), out)
-    if survival:
-        both = ((law, runs), ("baseline", baseline))
-        write_csv(pd.concat(vl.statistics.survival(r).assign(law=n) for n, r in both), survival)
-    print(f"\nAgainst exponential clocks of the same mean: {vl.statistics.ratio(runs, baseline)}")
+
+@contextmanager
+def _advice_as_flags() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        text = str(error).replace("vl.curves", "--times")
+        text = re.sub(r"graph\.largest_component\(strong.*a file", "--strong-component", text)
+        raise ValueError(_with_flags(text)) from None
 
 
 def _with_flags(text: str) -> str:
     """Spell the reader's advice, such as `header=True`, as it is typed in a shell."""
-    return re.sub(rf"(?<=[ (])({'|'.join(_READER_OPTIONS)})=", r"--\1=", text)
+    names = "|".join([*_READER_OPTIONS, "ages", "reset", "opinions"])
+    return re.sub(rf"(?<=[ (])({names})=", r"--\1=", text)
 
 
 def _initial(text: str) -> float | list[int]:
@@ -159,6 +163,13 @@ def _share(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a share, such as 0.01 or 1%") from None
 
 
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(word) for word in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no list such as 0,10,100") from None
+
+
 def _truth(text: str) -> bool:
     if text.lower() not in ("true", "false"):
         raise argparse.ArgumentTypeError(f"{text!r} is neither true nor false")
@@ -171,6 +182,7 @@ def _character(text: str) -> str:
 
 _READER_OPTIONS: dict[str, dict[str, Any]] = {
     "largest_component": {"action": "store_true", "help": "keep only the largest component"},
+    "directed": {"action": "store_true", "help": "the second node of a link copies the first"},
     "columns": {"help": "a layout such as 'i j w' (nodes, weight; _ ignores), or header names"},
     "header": {"type": _truth, "metavar": "true|false", "help": "whether row 1 names the columns"},
     "delimiter": {"type": _character, "help": r"one character; \t for a tab"},
@@ -221,15 +233,36 @@ def _parser() -> argparse.ArgumentParser:
     add("--force", action="store_true", help="replace those files if they exist")
     add("--rule", choices=("link", "voter", "invasion"), default="link", help="default: link")
     add("--seed", type=_whole, help="default: drawn, and printed")
-    add("--initial", default="0.5", help="the chance of opinion 1 (default: 0.5), or 0,1,1,...")
-    add("--max-time", type=float, metavar="T", help="censor runs at this clock time")
-    add("--count-flips", action="store_true", help="also count changes of opinion")
+    add("--initial", default="0.5", help="the chance of opinion 1 (0.5); 0,1,1,...; or distinct")
+    add(
+        "--max-time",
+        type=float,
+        default=argparse.SUPPRESS,
+        metavar="T",
+        help="censor runs at this clock time",
+    )
+    add(
+        "--count-flips",
+        action="store_true",
+        default=argparse.SUPPRESS,
+        help="also count changes of opinion",
+    )
     add("--engine", choices=("auto", "direct", "thinning", "active", "dual"), default="auto")
     add("--workers", type=_whole, metavar="N", help="threads (default: all cores)")
     add("--weight", metavar="NAME", help="the column or attribute that scales a link's rate")
     add("--store", metavar="DIR", help="keep finished runs here, and reuse them")
     add("--scheduler", default="", metavar="ADDRESS", help="simulate on this Dask scheduler")
+    add = simulate.add_argument_group("variants of the model").add_argument
+    add("--ages", choices=("equilibrium", "zero"), default="equilibrium", help="at the start")
+    add("--reset", choices=("event", "change"), default="event", help="what resets a node's age")
+    add("--opinions", type=_whole, default=2, metavar="N", help="how many (default: 2)")
+    add("--zealots", default="", metavar="LIST", help="nodes that never change, as in Ann=1,Bob=0")
+    add("--noise", type=float, default=0, metavar="RATE", help="of random opinions at each node")
+    add(
+        "--times", type=_numbers, metavar="LIST", help="give averages at these times, in place of T"
+    )
     add = simulate.add_argument_group("reading FILE").add_argument
+    add("--strong-component", action="store_true", help="keep the largest strongly connected part")
     for name, keywords in _READER_OPTIONS.items():
         add(f"--{name.replace('_', '-')}", default=argparse.SUPPRESS, **keywords)
     return parser

@@ -29,6 +29,8 @@ BOUNDED = [
     vl.Gamma(3),
     vl.LogNormal(1.0),
     vl.PowerLawCutoff(1.9, 10),
+    vl.Inertia(0.5, 0.7),
+    vl.Ageing(1.5, 0.5, 0.3),
 ]
 UNBOUNDED = [vl.Weibull(0.5), vl.Weibull(2), vl.Gamma(0.4), vl.Empirical([0, 0.2, 0.2, 1, 7])]
 IRREGULAR = nx.lollipop_graph(4, 3)

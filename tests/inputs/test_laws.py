@@ -20,6 +20,11 @@ LAWS = [
     vl.PowerLawCutoff(1.5, 200, mean=2),
     vl.PowerLawCutoff(2, 50),
     vl.PowerLawCutoff(4, 1.5),
+    vl.Inertia(0.1),
+    vl.Inertia(2, 0.99),
+    vl.Ageing(1, 2, 0.05),
+    vl.Ageing(1.5, 0.5, 0.1),
+    vl.Ageing(3.5, 2),
 ]
 
 
@@ -36,6 +41,8 @@ both_samplers = pytest.mark.parametrize("sample", [vl.Law.sample, by_engine])
 @pytest.mark.parametrize("equilibrium", [False, True])
 def test_samples_follow_the_law_far_into_the_tail(law, equilibrium, sample):
     count = 20_000 if isinstance(law, vl.PowerLawCutoff) and equilibrium else 1_000_000
+    if isinstance(law, vl.Inertia | vl.Ageing) and sample is not by_engine:
+        count = 20_000  # by bisection
     survival = law.equilibrium_survival if equilibrium else law.survival
     draws = np.sort(sample(law, count, seed=1, equilibrium=equilibrium))
     ranks = np.unique(np.r_[np.arange(1, 50) * count // 50, count - 10, count - 100, count - 1000])

@@ -67,6 +67,12 @@ def test_a_precision_is_met_with_the_same_numbers(client):
     )
 
 
+def test_curves_of_a_variant_are_the_same(client):
+    model, options = (vl.ring(9), LAW, [1, 5]), {"noise": 0.1, "zealots": {0: 2}, "opinions": 3}
+    remote = vl.curves(*model, seed=1, executor=client.get_executor(), **options)
+    assert remote.equals(vl.curves(*model, seed=1, **options))
+
+
 def test_a_worker_with_another_version_is_named(client):
     def relabel(version):
         import voterlib

@@ -4,38 +4,24 @@ Only clocks that can change an opinion are queued. The others sleep with their n
 and are brought up to date when a neighbour's flip wakes them. This engine can also keep a log.
 """
 
-from typing import Any, NamedTuple
+import math
+from typing import Any
 
 import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from .batch import Terms, begin, copy, finish, new_tally, settle
-from .clocks import POWER, Clock, equilibrium, interval, wake
-from .jit import inline, kernel, outline
+from .batch import Terms, begin, copy, finish, new_tally, observe, settle
+from .clocks import POWER, Clock, first_wait, interval, wake
+from .jit import inline, kernel
+from .log import FLIPS, SOJOURNS, Log, new_log, note
+from .log import NOTHING as NOTHING
 from .machine import local_state
 from .network import LINK, Network, neighbour, rate, slots_of, update
 from .queue import earliest, new_queue, pop, push, replace
 from .random import Stream, halted, word
 
-NOTHING, FLIPS, SOJOURNS = range(3)
 NEVER = -1.0  # the last event of a clock that has not fired since the start
-
-
-class Log(NamedTuple):
-    """Rows of (run, time, node, disagreeing links, ones) or (run, time, link, last, next event).
-
-    The log of flips opens each run with a row at time -1 for each node of opinion 1, and one at
-    time 0 for node -1.
-    """
-
-    kind: int
-    rows: NDArray[np.float64]
-    used: NDArray[np.int64]  # keeps counting when the rows are full
-
-
-def new_log(kind: int = NOTHING, capacity: int = 0) -> Log:
-    return Log(kind, np.empty((capacity, 5)), np.zeros(1, np.int64))
 
 
 def workspace(net: Network, law: Clock, log: Log | None = None) -> tuple[Any, ...]:
@@ -51,14 +37,6 @@ def workspace(net: Network, law: Clock, log: Log | None = None) -> tuple[Any, ..
         new_tally(net.n),
         log or new_log(),
     )
-
-
-@outline
-def _note(log: Log, run: float, time: float, index: float, a: float, b: float) -> None:
-    if log.used[0] < len(log.rows):
-        for column, value in enumerate((run, time, index, a, b)):
-            log.rows[log.used[0], column] = value
-    log.used[0] += 1
 
 
 @inline
@@ -79,7 +57,9 @@ def _opponents(net: Network, opinion: Any, node: int, found: Any) -> Any:
 def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
     for row in out:
         # The same call twice: the compiler strips from the first all that the paper's ring spares.
-        plain = net.rule == LINK and not (len(net.rates) or net.complete or work[-1].kind)
+        plain = net.rule == LINK and not (
+            len(net.rates) or net.complete or net.directed or work[-1].kind
+        )
         if plain and law.kind == POWER and net.degree == 2:  # noqa: SIM114
             _play(net, law, terms, rng, work, row)
         else:
@@ -97,7 +77,7 @@ def _play(net: Network, law: Clock, terms: Terms, stream: Stream, work: Any, row
         if halted(rng):
             return
         awake[clock], last[clock] = False, NEVER
-        due[clock] = equilibrium(law, rng) / rate(net, clock)
+        due[clock] = first_wait(law, rng, terms.fresh) / rate(net, clock)
     size = disagreeing = 0
     for node in range(net.n):
         if halted(rng):
@@ -109,15 +89,18 @@ def _play(net: Network, law: Clock, terms: Terms, stream: Stream, work: Any, row
                 awake[found[i]] = True
                 size = push(queue, size, due[found[i]], found[i])
         if log.kind == FLIPS and opinion[node]:
-            _note(log, float(row.run), -1.0, float(node), 0.0, 0.0)
+            note(log, float(row.run), -1.0, float(node), 0.0, 0.0)
     if log.kind == FLIPS:
-        _note(log, float(row.run), 0.0, -1.0, float(disagreeing), float(ones))
+        note(log, float(row.run), 0.0, -1.0, float(disagreeing), float(ones))
 
     now, flips, age_sum, age_count = 0.0, 0, 0.0, 0
+    horizon = observe(terms, net, row, opinion, -1.0)
     while 0 < ones < net.n:
         now, clock = earliest(queue)
-        if now >= terms.max_time or halted(rng):
-            break
+        if now >= horizon or halted(rng):
+            horizon = observe(terms, net, row, opinion, now)
+            if now >= terms.max_time or halted(rng):
+                break
         fired = uint64(clock)
         last[fired], due[fired] = now, now + interval(law, rng) / rate(net, clock)
         source, target = update(net, clock, word(rng))
@@ -135,7 +118,7 @@ def _play(net: Network, law: Clock, terms: Terms, stream: Stream, work: Any, row
             count = _opponents(net, opinion, target, found)
             if log.kind == FLIPS:
                 disagreeing += 2 * count - slots_of(net, target)[1]
-                _note(log, float(row.run), now, float(target), float(disagreeing), float(ones))
+                note(log, float(row.run), now, float(target), float(disagreeing), float(ones))
             if net.rule != LINK and count:
                 found[count] = target
                 count += 1
@@ -156,11 +139,12 @@ def _play(net: Network, law: Clock, terms: Terms, stream: Stream, work: Any, row
             age_sum += (now - last[woken]) * seen
             age_count += seen
             if log.kind == SOJOURNS:
-                _note(log, float(row.run), now, float(woken), last[woken], due[woken])
+                note(log, float(row.run), now, float(woken), last[woken], due[woken])
         if vacant:
             size = pop(queue, size)
     for i in range(4):
         stream.state[i] = rng.state[i]
+    observe(terms, net, row, opinion, math.inf)
     finish(row, now, ones, net.n, flips)
     settle(terms, row, tally)
     row.age_sum, row.age_count = age_sum, age_count

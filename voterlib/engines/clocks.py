@@ -24,17 +24,18 @@ from .random import (
     word,
 )
 
-EXPONENTIAL, POWER, WEIBULL, GAMMA, LOGNORMAL, CUTOFF, EMPIRICAL = range(7)
+EXPONENTIAL, POWER, WEIBULL, GAMMA, LOGNORMAL, CUTOFF, EMPIRICAL, INERTIA, AGEING = range(9)
+FLOOR, FLOOR_SUM, FLOOR_SHARE = range(3)  # the hazard's floor; its integral up to there; P1 there
 
 
 class Clock(NamedTuple):
     kind: int
-    shape: float  # alpha - 1 for the power laws, sigma for the log-normal
+    shape: float  # alpha - 1 for the power laws, sigma for the log-normal, mu or b for the floored
     scale: float
-    cutoff: float
+    cutoff: float  # or the age at which the hazard reaches its floor
     bound: float  # of the hazard; infinite if there is none
     skip: float  # sleeps longer than this are skipped; infinite unless the hazard decreases
-    table: NDArray[np.float64]  # for intervals: a ziggurat, or the observed values in one row
+    table: NDArray[np.float64]  # for intervals: a ziggurat, or one row of values or of FLOOR...
     first_table: NDArray[np.float64]  # for first waits: a ziggurat, or the values' running sum
 
 
@@ -56,6 +57,8 @@ def _other_interval(law: Clock, rng: Stream) -> float:
         return law.scale * math.exp(law.shape * normal(rng))
     if law.kind == CUTOFF:
         return min(law.scale * lomax(rng, law.table, law.shape), law.cutoff * exponential(rng))
+    if law.kind >= INERTIA:
+        return _floored_remaining(law, rng, 0.0)
     return law.table[0, pick(word(rng), law.table.shape[1])]
 
 
@@ -67,12 +70,20 @@ def equilibrium(law: Clock, rng: Stream) -> float:
     return _other_equilibrium(law, rng)
 
 
+@inline
+def first_wait(law: Clock, rng: Stream, fresh: bool) -> float:
+    """From the start to a clock's first event."""
+    return interval(law, rng) if fresh else equilibrium(law, rng)
+
+
 @outline
 def _other_equilibrium(law: Clock, rng: Stream) -> float:
     if law.kind == WEIBULL:
         return law.scale * gamma(rng, 1 / law.shape) ** (1 / law.shape)
     if law.kind == CUTOFF:
         return _cutoff_wait_beyond(law, rng, 0.0)
+    if law.kind >= INERTIA:
+        return _floored_equilibrium(law, rng)
     # The others: a uniform point in an interval that is drawn in proportion to its length.
     if law.kind == GAMMA:
         length = law.scale * gamma(rng, law.shape + 1)
@@ -103,7 +114,7 @@ def weighted(running_sum: NDArray[np.float64], u: float) -> int:
 
 @inline
 def remaining(law: Clock, rng: Stream, age: float) -> float:
-    """The wait for the next event, given the age. Only for laws whose sleeps are skipped."""
+    """The wait for the next event, given the age. The law must have a hazard."""
     if law.kind <= POWER:
         return (law.scale + age * law.kind) * lomax(rng, law.table, law.shape)
     return _other_remaining(law, rng, age)
@@ -115,12 +126,56 @@ def _other_remaining(law: Clock, rng: Stream, age: float) -> float:
         return min(
             (law.scale + age) * lomax(rng, law.table, law.shape), law.cutoff * exponential(rng)
         )
+    if law.kind >= INERTIA:
+        return _floored_remaining(law, rng, age)
     x = age / law.scale
     if x < 1e-290:
         return _other_interval(law, rng)
     if law.kind == WEIBULL:
         return law.scale * max((x**law.shape + exponential(rng)) ** (1 / law.shape) - x, 0.0)
-    return law.scale * (gamma_beyond(rng, law.shape, x) - x)
+    if law.bound == math.inf:
+        return law.scale * (gamma_beyond(rng, law.shape, x) - x)
+    wait = exponential(rng) / law.bound
+    while not (fires(law, age + wait, uniform(rng)) or halted(rng)):
+        wait += exponential(rng) / law.bound
+    return wait
+
+
+@outline
+def _floored_remaining(law: Clock, rng: Stream, age: float) -> float:
+    """Invert the hazard's integral: first along its fall, then along its floor."""
+    floor, left = law.table[0, FLOOR], exponential(rng)
+    if age >= law.cutoff:
+        return left / floor
+    total = _fall(law, age) + left
+    if total >= law.table[0, FLOOR_SUM]:
+        return law.cutoff - age + (total - law.table[0, FLOOR_SUM]) / floor
+    if law.kind == AGEING:
+        return (law.scale + age) * math.expm1(left / law.shape)
+    start = law.bound - law.shape * age
+    return 2 * left / (start + math.sqrt(max(start * start - 2 * law.shape * left, 0.0)))
+
+
+@inline
+def _fall(law: Clock, age: float) -> float:
+    """The integral of a floored law's hazard, at an age before the floor."""
+    if law.kind == AGEING:
+        return law.shape * math.log1p(age / law.scale)
+    return age * (law.bound - law.shape * age / 2)
+
+
+@outline
+def _floored_equilibrium(law: Clock, rng: Stream) -> float:
+    if uniform(rng) < law.table[0, FLOOR_SHARE]:
+        return law.cutoff + exponential(rng) / law.table[0, FLOOR]
+    if law.kind == AGEING:
+        span, power, u = math.log1p(law.cutoff / law.scale), 1 - law.shape, uniform(rng)
+        rise = math.log1p(u * math.expm1(power * span)) / power if power else u * span
+        return law.scale * math.expm1(rise)
+    while True:  # by rejection: the hazard's mean so far is at least half of its start
+        wait = (2 * exponential(rng) / law.bound) % law.cutoff
+        if exponential(rng) >= _fall(law, wait) - wait * law.bound / 2:
+            return wait
 
 
 @inline
@@ -133,6 +188,11 @@ def fires(law: Clock, age: float, u: float) -> bool:
 
 @outline
 def _hazard(law: Clock, age: float) -> float:
+    if law.kind >= INERTIA:
+        falling = (
+            law.shape / (age + law.scale) if law.kind == AGEING else law.bound - law.shape * age
+        )
+        return max(falling, law.table[0, FLOOR])
     x = age / law.scale
     if law.kind == WEIBULL:
         return law.shape * x ** (law.shape - 1) / law.scale
@@ -140,6 +200,8 @@ def _hazard(law: Clock, age: float) -> float:
         return 1 / (age * _gamma_tail(law.shape, x))
     if law.kind == LOGNORMAL:
         z = math.log(x) / law.shape / math.sqrt(2)
+        if z > 5:  # erfc would underflow at the ages that a clock reaches if it is not reset
+            return math.sqrt(2) / (law.shape * age * z * _gamma_tail(0.5, z * z))
         return math.sqrt(2 / math.pi) * math.exp(-z * z) / (law.shape * age * math.erfc(z))
     return _cutoff_hazard(law, age)
 

@@ -1,47 +1,132 @@
 """The direct engine: every clock sits in a heap, and every event is played.
 
-This is the plainest statement of the model, and the baseline for the others.
+This is the plainest statement of the model, with all its variants, and the baseline for the others.
 """
 
+import math
 from typing import Any
 
 import numpy as np
+from numpy import int64, uint64
 from numpy.typing import NDArray
 
-from .batch import Terms, begin, copy, finish, new_tally, settle
-from .clocks import Clock, equilibrium, interval
-from .jit import kernel
-from .network import Network, rate, update
-from .queue import earliest, heapify, new_queue, replace
-from .random import Stream, halted, word
+from .batch import CENSORED, FREE, Terms, begin, new_tally, observe, settle
+from .clocks import Clock, equilibrium, first_wait, interval, remaining
+from .jit import inline, kernel, outline
+from .log import Log, new_log, note
+from .network import LINK, Network, rate, update
+from .queue import earliest, heapify, new_queue, pop, push, replace
+from .random import Stream, exponential, halted, pick, word
 
 
-def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
-    return np.empty(net.n, np.uint8), new_queue(net.clocks), new_tally(net.n)
+def workspace(net: Network, law: Clock, log: Log | None = None) -> tuple[Any, ...]:
+    """Only node clocks can be reset. Each has a last reset, a next event, and stale entries."""
+    nodes = 0 if net.rule == LINK else net.clocks
+    opinion, queue = np.empty(net.n, np.int32), new_queue(net.clocks + nodes)
+    return opinion, queue, np.empty(nodes), np.empty(nodes), new_tally(net.n), log or new_log()
 
 
 @kernel
 def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
-    opinion, queue, tally = work
     for row in out:
-        ones = begin(terms, rng, row, opinion)
-        for clock in range(net.clocks):
-            if halted(rng):
-                return
-            queue.time[clock + 1] = equilibrium(law, rng) / rate(net, clock)
-        heapify(queue, net.clocks, rng)
-        now, flips = 0.0, 0
-        while 0 < ones < net.n:
-            now, clock = earliest(queue)
-            if now >= terms.max_time or halted(rng):
-                break
-            replace(queue, net.clocks, now + interval(law, rng) / rate(net, clock), clock)
-            source, target = update(net, clock, word(rng))
-            change = copy(opinion, source, target)
-            tally[ones] += change & 1
-            ones += change
-            flips += change & 1
+        # The same call twice: the compiler strips from the first what the paper's model spares.
+        if not (terms.noise or terms.reset or len(terms.zealots) or work[-1].kind):  # noqa: SIM114
+            _play(net, law, terms, rng, work, row)
+        else:
+            _play(net, law, terms, rng, work, row)
         if halted(rng):
             return
-        finish(row, now, ones, net.n, flips)
-        settle(terms, row, tally)
+
+
+@inline
+def _play(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, row: Any) -> None:
+    opinion, queue, born, due, tally, log = work
+    ones = begin(terms, rng, row, opinion)
+    _wind(net, law, terms, rng, work)
+    # All nodes hold opinion x just if the sum of (opinion - x)^2 is 0. Two sums tell that.
+    total: Any = 0
+    squares: Any = 0
+    for node in range(net.n):
+        total, squares = total + opinion[node], squares + int64(opinion[node]) ** 2
+        if log.kind and opinion[node]:
+            note(log, float(row.run), -1.0, float(node), float(opinion[node]), 0.0)
+    if log.kind:
+        note(log, float(row.run), 0.0, -1.0, 0.0, 0.0)
+
+    now, size, flips, row.winner = 0.0, net.clocks, 0, CENSORED
+    new: Any = int64(opinion[0])
+    horizon = observe(terms, net, row, opinion, -1.0)
+    whim = exponential(rng) / (net.n * terms.noise) if terms.noise else math.inf
+    while True:
+        if squares == new * (2 * total - net.n * new) and row.winner == CENSORED:
+            row.time, row.winner = now, new
+            if not terms.noise:
+                break
+        now, clock = earliest(queue)
+        now = min(now, whim)
+        if now >= horizon or halted(rng):
+            horizon = observe(terms, net, row, opinion, now)
+            if now >= terms.max_time or halted(rng):
+                break
+        if terms.noise and now == whim:
+            whim += exponential(rng) / (net.n * terms.noise)
+            target, new = pick(word(rng), net.n), pick(word(rng), terms.kinds)
+        elif terms.reset and due[clock] != now:
+            size = pop(queue, size)
+            continue
+        else:
+            speed = rate(net, clock)
+            if terms.reset:
+                due[clock] = now + remaining(law, rng, (now - born[clock]) * speed) / speed
+            replace(
+                queue, size, due[clock] if terms.reset else now + interval(law, rng) / speed, clock
+            )
+            source, target = update(net, clock, word(rng))
+            new = int64(opinion[uint64(source)])
+
+        old = int64(opinion[uint64(target)])
+        if len(terms.zealots) and terms.zealots[target] != FREE:
+            new = old
+        opinion[uint64(target)] = new
+        total, squares, flips = total + new - old, squares + new**2 - old**2, flips + (new != old)
+        if len(terms.weights):
+            tally[ones] += new != old
+            ones += new - old
+        if log.kind and new != old:
+            note(log, float(row.run), now, float(target), float(new), 0.0)
+        if terms.reset and new != old:
+            size = _reset(net, law, rng, work, size, target, now)
+    observe(terms, net, row, opinion, math.inf)
+    row.flips = flips
+    settle(terms, row, tally)
+
+
+@outline
+def _wind(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any) -> None:
+    _, queue, born, due, _, _ = work
+    for clock in range(net.clocks):
+        if halted(rng):
+            return
+        speed = rate(net, clock)
+        if terms.reset:
+            age = 0.0 if terms.fresh else equilibrium(law, rng)
+            born[clock], due[clock] = -age / speed, remaining(law, rng, age) / speed
+        queue.time[clock + 1] = (
+            due[clock] if terms.reset else first_wait(law, rng, terms.fresh) / speed
+        )
+    heapify(queue, net.clocks, rng)
+
+
+@outline
+def _reset(
+    net: Network, law: Clock, rng: Stream, work: Any, size: int, node: int, now: float
+) -> int:
+    """Start a node's clock afresh. Its old entry goes stale, and a full queue is built again."""
+    _, queue, born, due, _, _ = work
+    born[node], due[node] = now, now + interval(law, rng) / rate(net, node)
+    if size < 2 * net.clocks:
+        return push(queue, size, due[node], node)
+    for clock in range(net.clocks):
+        queue.time[clock + 1] = due[clock]
+    heapify(queue, net.clocks, rng)
+    return net.clocks

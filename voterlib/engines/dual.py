@@ -15,7 +15,7 @@ import numpy as np
 from numpy import int64, uint64
 from numpy.typing import NDArray
 
-from .batch import CENSORED, Terms, new_tally, settle
+from .batch import CENSORED, Terms, deal, new_tally, settle
 from .clocks import EXPONENTIAL, POWER, Clock, equilibrium, interval, wake
 from .jit import inline, kernel
 from .machine import prefetch
@@ -31,7 +31,7 @@ from .network import (
     update,
 )
 from .queue import Queue, earliest, heapify, new_queue, pop, replace
-from .random import Stream, exponential, halted, pick, restart, uniform, word
+from .random import Stream, exponential, halted, pick, restart, word
 
 NONE = -1
 NODE, CLOCK, GOAL = range(3)  # a walker's place, the clock it waits for, and where that may lead
@@ -51,16 +51,23 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
     walkers, occupant, due, _, until = work
     for row in out:
         restart(rng, row.run)
-        winner, enough = uniform(rng) < terms.chance, 1
-        while enough < net.n and (uniform(rng) < terms.chance) == winner:
-            enough += 1
+        if len(terms.opinions):  # each its own, on a graph whose nodes are all alike
+            winner, enough = int64(terms.opinions[pick(word(rng), net.n)]), 1
+        else:
+            winner, enough = deal(terms, rng), 1
+            while enough < net.n and deal(terms, rng) == winner:
+                enough += 1
         for node in range(net.n):
             walkers[node, NODE] = occupant[node] = node
         fewest = 1 if len(terms.weights) else enough
         # The same call in two branches: the compiler strips from the first what it cannot need.
         if not len(due):
             end, row.flips = _walk_without_memory(net, rng, work, fewest, terms.max_time)
-        elif net.rule == LINK and law.kind == POWER and not (len(net.rates) or net.complete):  # noqa: SIM114
+        elif (
+            net.rule == LINK
+            and law.kind == POWER
+            and not (len(net.rates) or net.complete or net.directed)
+        ):  # noqa: SIM114
             end, row.flips = _walk(net, law, rng, work, fewest, terms.max_time)
         else:
             end, row.flips = _walk(net, law, rng, work, fewest, terms.max_time)
@@ -169,7 +176,7 @@ def _look_ahead(net: Network, work: Any, queue: Queue, size: int) -> None:
 @inline
 def _walk_without_memory(net: Network, rng: Stream, work: Any, enough: int, max_time: float) -> Any:
     """Move a uniformly chosen walker at each step, keeping the live ones at the front."""
-    hop_rate = net.degree / 2 if net.rule == LINK else 1.0
+    hop_rate = net.degree / (1 if net.directed else 2) if net.rule == LINK else 1.0
     walkers, occupant, _, _, until = work
     now, moves, left = 0.0, 0, net.n
     while left > enough and now < max_time and not halted(rng):

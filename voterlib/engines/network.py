@@ -3,6 +3,9 @@
 Under the link rule there is a clock on each link; under the other two, one on each node. A node's
 j-th *slot* leads to its j-th neighbour. A complete graph needs no tables: its link
 (d - 1) * n + x joins x to (x + d) mod n.
+
+On a directed graph the slots lead back along the links into a node, or under the invasion rule
+forward along those out of it. Under a node rule, a node that has none gets a slot to itself.
 """
 
 from typing import Any, NamedTuple
@@ -30,6 +33,7 @@ class Network(NamedTuple):
     rates: NDArray[np.float64]  # of each clock; empty without weights
     top_rate: float
     shares: NDArray[np.float64]  # running sum of weights over a node's slots; node rules only
+    directed: bool = False  # if so, a link's second end copies its first
 
 
 @inline
@@ -67,6 +71,19 @@ def random_neighbour(net: Network, node: int, bits: Any) -> int:
 
 
 @inline
+def ends_of(net: Network, link: int, coin: Any = 0) -> tuple[Any, Any]:
+    """The two nodes of a link, swapped if the coin is 1."""
+    if not net.complete:
+        row, side = uint64(link), uint64(coin)
+        return int64(net.ends[row, side]), int64(net.ends[row, side ^ uint64(1)])
+    step = int64(uint32(link) // uint32(net.n))
+    x = link - step * net.n
+    y = x + step + 1 - net.n * (x + step + 1 >= net.n)
+    swap = (x ^ y) * int64(coin)
+    return x ^ swap, y ^ swap
+
+
+@inline
 def update(net: Network, clock: int, bits: Any) -> tuple[Any, Any]:
     """The update rule: at an event of this clock, the second node returned copies the first.
 
@@ -75,15 +92,7 @@ def update(net: Network, clock: int, bits: Any) -> tuple[Any, Any]:
     if net.rule != LINK:
         other = random_neighbour(net, clock, bits)
         return (other, clock) if net.rule == VOTER else (clock, other)
-    coin = bits & uint64(1)
-    if not net.complete:
-        link = uint64(clock)
-        return int64(net.ends[link, coin]), int64(net.ends[link, coin ^ uint64(1)])
-    step = int64(uint32(clock) // uint32(net.n))
-    x = clock - step * net.n
-    y = x + step + 1 - net.n * (x + step + 1 >= net.n)
-    swap = (x ^ y) * int64(coin)
-    return x ^ swap, y ^ swap
+    return ends_of(net, clock, bits & uint64(not net.directed))
 
 
 @inline
@@ -93,10 +102,18 @@ def carrier(net: Network, source: int, target: int, link: int) -> int:
 
 
 @kernel
-def fill_slots(ends: NDArray[np.uint32], free: NDArray[np.uint32], slots: NDArray[Any]) -> None:
-    """List each node's links. `free` starts as each node's first slot, and is used up."""
+def fill_slots(
+    ends: NDArray[np.uint32],
+    free: NDArray[np.uint32],
+    slots: NDArray[Any],
+    sides: tuple[int, int] = (0, 2),
+) -> None:
+    """List each node's links. `free` starts as each node's first slot, and is used up.
+
+    A link is listed at the ends that lie in the range `sides`.
+    """
     for link in range(len(ends)):
-        for side in range(2):
+        for side in range(*sides):
             node = ends[link, side]
             slots[free[node], 0] = ends[link, 1 - side]
             slots[free[node], 1] = link

@@ -4,12 +4,13 @@ Events are proposed at a constant rate, each on a clock chosen uniformly, and a 
 with probability hazard(age) / bound.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .batch import Terms, begin, copy, finish, new_tally, settle
+from .batch import Terms, begin, copy, finish, new_tally, observe, settle
 from .clocks import EXPONENTIAL, POWER, Clock, equilibrium, fires
 from .jit import inline, kernel
 from .machine import local_state
@@ -41,7 +42,7 @@ def _sort(
     net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, row: Any, ones: int
 ) -> None:
     """The same call in each branch, as in `run`: the compiler strips what a copy cannot need."""
-    plain = net.rule == LINK and not len(net.rates)
+    plain = net.rule == LINK and not (len(net.rates) or net.directed or terms.reset)
     if plain and law.kind == EXPONENTIAL and not net.complete:  # noqa: SIM114
         _play(net, law, terms, rng, work, row, ones)
     elif plain and law.kind == POWER and net.complete:  # noqa: SIM114
@@ -62,12 +63,15 @@ def _play(
     for clock in range(len(last)):
         if halted(rng):
             return
-        last[clock] = -equilibrium(law, rng) / rate(net, clock)
+        last[clock] = 0.0 if terms.fresh else -equilibrium(law, rng) / rate(net, clock)
     now, ones, flips = 0.0, start, 0
+    horizon = observe(terms, net, row, opinion, -1.0)
     while 0 < ones < net.n:
         now += spacing * exponential(rng)
-        if now >= terms.max_time or halted(rng):
-            break
+        if now >= horizon or halted(rng):
+            horizon = observe(terms, net, row, opinion, now)
+            if now >= terms.max_time or halted(rng):
+                break
         bits = word(rng)
         clock = pick(bits, net.clocks)
         speed = rate(net, clock)
@@ -77,13 +81,16 @@ def _play(
         if law.kind != EXPONENTIAL:
             before = last[np.uint64(clock)]
             accepted = fires(law, (now - before) * speed, leftover(bits, net.clocks))
-            last[np.uint64(clock)] = now if accepted else before
+            last[np.uint64(clock)] = now if accepted and not terms.reset else before
             source = source if accepted else target
         change = copy(opinion, source, target)
+        if terms.reset and change:
+            last[np.uint64(target)] = now
         if len(terms.weights):
             tally[np.uint64(ones)] += change & 1
         ones += change
         flips += change & 1
     for i in range(4):
         stream.state[i] = rng.state[i]
+    observe(terms, net, row, opinion, math.inf)
     finish(row, now, ones, net.n, flips)

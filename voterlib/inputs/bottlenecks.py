@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from voterlib.inputs.graphs import Circulant, Graph
+from voterlib.inputs.graphs import Circulant, Graph, pair_codes
 
 
 def _spanning_tree(graph: Graph) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -23,6 +23,9 @@ def smallest_cut(graph: Graph) -> int:
     This is the edge connectivity, except on graphs of over 1000 links and connectivity above 2,
     for which it is the least degree.
     """
+    if graph.directed:  # as if its links had no directions
+        codes = np.unique(pair_codes(graph.n_nodes, graph.edges))
+        graph = Graph(graph.n_nodes, np.column_stack(np.divmod(codes, graph.n_nodes)))
     least = int(graph.degrees.min())
     if isinstance(graph, Circulant) or graph.is_complete or least == 1:
         return least

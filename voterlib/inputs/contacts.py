@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from voterlib.inputs import checks
 from voterlib.inputs.graphs import Graph, pair_codes
 
 
@@ -18,7 +19,10 @@ class Contacts:
     `times` is sorted, and `link[i]` is the row of `graph.edges` on which contact i took place.
     The record is played as a loop of length `period`: its span plus its `resolution`, the smallest
     gap between distinct stamps. A part of a record keeps the resolution and period of the whole.
+    If it is `directed`, a contact (u, v) is a message: v copies u.
     """
+
+    directed = False
 
     def __init__(
         self,
@@ -28,7 +32,9 @@ class Contacts:
         labels: Sequence[Any] | None = None,
         notes: Sequence[str] = (),
         name: str = "contacts",
+        directed: bool = False,
     ) -> None:
+        self.directed = checks.flag("directed", directed)
         stamps, ends = np.asarray(times, dtype=float), np.asarray(pairs)
         if stamps.size == 0:
             raise ValueError("the record holds no contacts")
@@ -40,7 +46,7 @@ class Contacts:
         self.n_nodes = len(self.labels)
         if ends.min() < 0 or ends.max() >= self.n_nodes or (ends[:, 0] == ends[:, 1]).any():
             raise ValueError(f"contacts must join two different nodes, 0 to {self.n_nodes - 1}")
-        codes, link = np.unique(pair_codes(self.n_nodes, ends), return_inverse=True)
+        codes, link = np.unique(pair_codes(self.n_nodes, ends, directed), return_inverse=True)
         order = np.lexsort((link, stamps))
         self.times, self.link = stamps[order], link[order]
         self.n_contacts, self.n_links = len(stamps), len(codes)
@@ -64,7 +70,12 @@ class Contacts:
         counts = np.bincount(self.link)
         attributes = {"contacts": counts} | ({"rate": counts / self.period} if self.period else {})
         return Graph(
-            self.n_nodes, self._edges, labels=self.labels, attributes=attributes, name=self.name
+            self.n_nodes,
+            self._edges,
+            labels=self.labels,
+            attributes=attributes,
+            name=self.name,
+            directed=self.directed,
         )
 
     @cached_property
@@ -84,14 +95,14 @@ class Contacts:
         note = f"Merged {self.n_contacts:,} rows into {opens.sum():,} conversations."
         return self._part(times[opens], self._edges[link[opens]], self.labels, note)
 
-    def largest_component(self) -> Contacts:
-        """The contacts within the largest connected component."""
-        component = self.graph.component
+    def largest_component(self, strong: bool = False) -> Contacts:
+        """The contacts within the largest connected component, or strongly connected one."""
+        component = self.graph.strong_component if strong else self.graph.component
         nodes = component == np.bincount(component).argmax()
         if nodes.all():
             return self
         pairs = self._edges[self.link]
-        kept = nodes[pairs[:, 0]]
+        kept = nodes[pairs].all(axis=1)
         note = (
             f"Kept the largest of {component.max() + 1:,} components; dropped "
             f"{(~nodes).sum():,} nodes and {(~kept).sum():,} contacts."
@@ -102,6 +113,13 @@ class Contacts:
     def _part(
         self, times: ArrayLike, pairs: ArrayLike, labels: Sequence[Any], note: str
     ) -> Contacts:
-        part = Contacts(times, pairs, labels=labels, notes=(*self.notes, note), name=self.name)
+        part = Contacts(
+            times,
+            pairs,
+            labels=labels,
+            notes=(*self.notes, note),
+            name=self.name,
+            directed=self.directed,
+        )
         part.resolution, part.start, part.period = self.resolution, self.start, self.period
         return part

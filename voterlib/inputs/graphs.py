@@ -1,4 +1,4 @@
-"""Undirected simple graphs as arrays, and the paper's four families of them."""
+"""Simple graphs as arrays, and the paper's four families of them."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ class Graph:
 
     `edges` has one row for each link. `labels` names the nodes, `attributes` holds numbers for
     each link (for `simulate(weight=...)`), and `notes` says what a reader merged or dropped.
+    If it is `directed`, a row (u, v) lets v copy u, and (v, u) is another link.
     """
+
+    directed = False
 
     def __init__(
         self,
@@ -30,9 +33,11 @@ class Graph:
         attributes: Mapping[str, ArrayLike] | None = None,
         notes: Sequence[str] = (),
         name: str = "graph",
+        directed: bool = False,
     ) -> None:
         self.n_nodes = checks.integer("n_nodes", n_nodes, 0)
-        self._edges = _checked_edges(self.n_nodes, edges)
+        self.directed = checks.flag("directed", directed)
+        self._edges = _checked_edges(self.n_nodes, edges, self.directed)
         self.n_links = len(self._edges)
         self.labels: Sequence[Any] = range(n_nodes) if labels is None else labels
         self.attributes = {k: np.asarray(v, dtype=float) for k, v in (attributes or {}).items()}
@@ -45,7 +50,8 @@ class Graph:
                 raise ValueError(f"attribute {key!r} needs one value for each link")
 
     def __repr__(self) -> str:
-        head = f"{self.name}: {self.n_nodes:,} nodes, {self.n_links:,} links"
+        links = "directed links" if self.directed else "links"
+        head = f"{self.name}: {self.n_nodes:,} nodes, {self.n_links:,} {links}"
         return "\n  ".join([head, *self.notes])
 
     @property
@@ -54,7 +60,7 @@ class Graph:
 
     @property
     def is_complete(self) -> bool:
-        return 2 * self.n_links == self.n_nodes * (self.n_nodes - 1)
+        return not self.directed and 2 * self.n_links == self.n_nodes * (self.n_nodes - 1)
 
     @cached_property
     def degrees(self) -> NDArray[np.int64]:
@@ -63,7 +69,7 @@ class Graph:
         return np.bincount(self.edges.ravel(), minlength=self.n_nodes)
 
     def adjacency(self) -> Any:
-        """The symmetric adjacency matrix, as a SciPy CSR array."""
+        """The symmetric adjacency matrix, as a SciPy CSR array. It ignores directions."""
         from scipy.sparse import csr_array
 
         ends = (self.edges.ravel(), self.edges[:, ::-1].ravel())
@@ -82,13 +88,24 @@ class Graph:
         """The numbers of nodes in the connected components, largest first."""
         return sorted(np.bincount(self.component).tolist(), reverse=True)
 
-    def largest_component(self) -> Graph:
-        """The largest connected component, with its labels and attributes."""
-        sizes = np.bincount(self.component)
+    @cached_property
+    def strong_component(self) -> NDArray[np.int32]:
+        """The same as `component`, for the sets of nodes that can all reach each other."""
+        from scipy.sparse import csgraph, csr_array
+
+        if not self.directed:
+            return self.component
+        arrows = csr_array((np.ones(self.n_links), self.edges.T), (self.n_nodes,) * 2)
+        return csgraph.connected_components(arrows, connection="strong")[1]
+
+    def largest_component(self, strong: bool = False) -> Graph:
+        """The largest connected component, or strongly connected one, with its attributes."""
+        component = self.strong_component if strong else self.component
+        sizes = np.bincount(component)
         if len(sizes) <= 1:
             return self
-        nodes = self.component == sizes.argmax()
-        links = nodes[self.edges[:, 0]]
+        nodes = component == sizes.argmax()
+        links = nodes[self.edges].all(axis=1)
         note = (
             f"Kept the largest of {len(sizes):,} components; dropped "
             f"{(~nodes).sum():,} nodes and {(~links).sum():,} links."
@@ -100,6 +117,7 @@ class Graph:
             attributes={key: values[links] for key, values in self.attributes.items()},
             notes=(*self.notes, note),
             name=self.name,
+            directed=self.directed,
         )
 
     def require_connected(self) -> None:
@@ -120,7 +138,7 @@ class Graph:
     def to_networkx(self) -> Any:
         import networkx as nx
 
-        graph = nx.Graph()
+        graph = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from(self.labels)
         for link, (i, j) in enumerate(self.edges):
             data = {key: float(values[link]) for key, values in self.attributes.items()}
@@ -154,7 +172,7 @@ class Circulant(Graph):
         return edges
 
 
-def _checked_edges(n: int, edges: ArrayLike) -> NDArray[np.int32]:
+def _checked_edges(n: int, edges: ArrayLike, directed: bool) -> NDArray[np.int32]:
     if n > MAX_NODES:
         raise ValueError(f"a graph may have at most {MAX_NODES:,} nodes, not {n:,}")
     array = np.asarray(edges)
@@ -165,17 +183,18 @@ def _checked_edges(n: int, edges: ArrayLike) -> NDArray[np.int32]:
     if array.min() < 0 or array.max() >= n:
         raise ValueError(f"edges must join nodes numbered 0 to {n - 1}")
     array = array.astype(np.int32, order="C")
-    codes = np.sort(pair_codes(n, array))
+    codes = np.sort(pair_codes(n, array, directed))
     if (array[:, 0] == array[:, 1]).any() or (codes[1:] == codes[:-1]).any():
         raise ValueError("edges must hold no self-loop and no repeated link")
     array.flags.writeable = False
     return array
 
 
-def pair_codes(n: int, pairs: NDArray[Any]) -> NDArray[np.int64]:
-    """One integer for each unordered pair of nodes; divmod(code, n) gives the pair back."""
+def pair_codes(n: int, pairs: NDArray[Any], directed: bool = False) -> NDArray[np.int64]:
+    """One integer for each pair of nodes; divmod(code, n) gives the pair back."""
     i, j = pairs.T
-    return np.minimum(i, j).astype(np.int64) * n + np.maximum(i, j)
+    i, j = (i, j) if directed else (np.minimum(i, j), np.maximum(i, j))
+    return i.astype(np.int64) * n + j
 
 
 def ring(n: int) -> Graph:

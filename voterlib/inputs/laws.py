@@ -7,7 +7,8 @@ next event with the equilibrium density p1 = S / <tau>, whose survival function 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -36,6 +37,16 @@ class Law:
     def parameters(self) -> dict[str, Any]:
         """The values that identify the law."""
         return {f.name: getattr(self, f.name) for f in fields(self)}  # type: ignore[arg-type]
+
+    @property
+    def unit(self) -> float:
+        """The engines' unit of time: the mean interval, or 1 if that is infinite."""
+        return self.mean if self.mean < math.inf else 1.0
+
+    @property
+    def tail(self) -> float:
+        """b in S ~ t^-b; infinite if S falls faster than any power."""
+        return math.inf
 
     def _freeze(self, stats: Any) -> Any:
         raise NotImplementedError
@@ -105,13 +116,17 @@ class PowerLaw(Law):
         if checks.real("alpha", self.alpha) <= 2:
             raise ValueError(
                 f"alpha must be above 2, not {self.alpha}: otherwise the mean interval is infinite "
-                "and the clocks have no equilibrium. PowerLawCutoff allows smaller exponents"
+                "and the clocks have no equilibrium. PowerLawCutoff and Ageing allow smaller ones"
             )
         super().__post_init__()
 
     @property
     def scale(self) -> float:
         return (self.alpha - 2) * self.mean
+
+    @property
+    def tail(self) -> float:
+        return self.alpha - 1
 
     @property
     def variance(self) -> float:
@@ -329,6 +344,131 @@ class Empirical(Law):
         return rng.random(size) * lengths
 
 
+class Floored(Law):
+    """A law given by a hazard that falls to a `floor`, which it reaches at the age `knee`."""
+
+    floor: float
+    knee: float
+
+    def hazard(self, t: ArrayLike) -> Floats:
+        raise NotImplementedError
+
+    def _fall(self, t: Any) -> Floats:
+        """The integral of the hazard, up to an age before the knee."""
+        raise NotImplementedError
+
+    def _area(self, t: Any) -> Floats:
+        """The integral of S from an age before the knee, up to the knee."""
+        raise NotImplementedError
+
+    def survival(self, t: ArrayLike) -> Floats:
+        t = np.maximum(np.asarray(t, dtype=float), 0)
+        after = self.floor * np.maximum(t - self.knee, 0) if self.floor else 0
+        return np.exp(-self._fall(np.minimum(t, self.knee)) - after)
+
+    def pdf(self, t: ArrayLike) -> Floats:
+        return self.survival(t) * self.hazard(np.abs(t)) * (np.asarray(t) >= 0)
+
+    def _beyond(self, t: Any) -> Floats:
+        flat = self.survival(np.maximum(t, self.knee)) / self.floor if self.floor else 0
+        return self._area(np.minimum(t, self.knee)) + flat
+
+    @cached_property
+    def mean(self) -> float:  # type: ignore[override]
+        return float(self._beyond(0.0)) if self.tail > 1 else math.inf
+
+    def _silent(self, t: Floats) -> Floats:
+        if self.mean == math.inf:
+            raise ValueError(f"{self!r} has no mean interval, and so no equilibrium")
+        return self._beyond(t) / self.mean
+
+    @cached_property
+    def variance(self) -> float:
+        if self.tail <= 2:
+            return math.inf
+        if not self.floor:
+            return self.mean**2 * self.tail / (self.tail - 2)
+        t = np.geomspace(1e-12 / self.hazard(0), 50 / self.floor, 20_001)
+        return float(2 * np.trapezoid(t * t * self.survival(t), np.log(t)) - self.mean**2)
+
+    def _intervals(self, rng: Generator, size: int) -> Floats:
+        return _inverse(self.survival, rng.random(size))
+
+    def _waits(self, rng: Generator, size: int) -> Floats:
+        return _inverse(self._silent, rng.random(size))
+
+
+def _inverse(survival: Callable[[Floats], Floats], levels: Floats) -> Floats:
+    """The times at which a survival function falls to these levels, by bisection in log t."""
+    log_t, step = np.zeros(len(levels)), 350.0
+    while step > 1e-14:
+        log_t += np.where(survival(np.exp(log_t)) > levels, step, -step)
+        step /= 2
+    return np.exp(log_t)
+
+
+@dataclass(frozen=True, repr=False)
+class Inertia(Floored):
+    """The hazard is 1 - min(mu * age, limit): the longer a clock has waited, the slower it runs."""
+
+    mu: float
+    limit: float = 0.9
+
+    def __post_init__(self) -> None:
+        for name in ("mu", "limit"):
+            object.__setattr__(self, name, checks.not_negative(name, getattr(self, name)))
+        if self.limit >= 1:
+            raise ValueError(f"limit must be below 1, not {self.limit}, or a clock may never fire")
+        object.__setattr__(self, "floor", 1 - self.limit if self.mu else 1.0)
+        object.__setattr__(self, "knee", self.limit / self.mu if self.mu else 0.0)
+
+    def hazard(self, t: ArrayLike) -> Floats:
+        return 1 - np.minimum(self.mu * np.asarray(t), self.limit)
+
+    def _fall(self, t: Any) -> Floats:
+        return t * (1 - self.mu * t / 2)
+
+    def _area(self, t: Any) -> Floats:
+        from scipy.special import dawsn
+
+        root = math.sqrt(2 * self.mu) or 1.0
+        start, end = (self.survival(a) * dawsn(self.hazard(a) / root) for a in (t, self.knee))
+        return 2 / root * (start - end)
+
+
+@dataclass(frozen=True, repr=False)
+class Ageing(Floored):
+    """The hazard is max(b / (age + c), floor). The paper's law has b = alpha - 1 and c = alpha - 2.
+
+    With no floor and b <= 1 the mean is infinite, and clocks must start with ages="zero".
+    """
+
+    b: float
+    c: float = 1.0
+    floor: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("b", "c", "floor"):
+            check = checks.not_negative if name == "floor" else checks.positive
+            object.__setattr__(self, name, check(name, getattr(self, name)))
+        knee = max(self.b / self.floor - self.c, 0.0) if self.floor else math.inf
+        object.__setattr__(self, "knee", knee)
+
+    @property
+    def tail(self) -> float:
+        return math.inf if self.floor else self.b
+
+    def hazard(self, t: ArrayLike) -> Floats:
+        return np.maximum(self.b / (np.asarray(t) + self.c), self.floor)
+
+    def _fall(self, t: Any) -> Floats:
+        return self.b * np.log1p(t / self.c)
+
+    def _area(self, t: Any) -> Floats:
+        span, power = np.log((self.knee + self.c) / (t + self.c)), 1 - self.b
+        return (t + self.c) * self.survival(t) * (np.expm1(power * span) / power if power else span)
+
+
 NAMES: dict[str, Any] = {
     "exponential": Exponential,
     "power": PowerLaw,
@@ -337,18 +477,20 @@ NAMES: dict[str, Any] = {
     "lognormal": LogNormal,
     "cutoff": PowerLawCutoff,
 }
+BY_HAZARD: dict[str, Any] = {"inertia": Inertia, "ageing": Ageing}
 
 
 def parse_law(text: str) -> Law:
     """Read a law such as "exponential", "power:3.5" or "cutoff:1.5,100"; a mean may come last."""
     name, _, rest = str(text).strip().lower().partition(":")
-    law = NAMES[checks.choice("the law", "exponential" if name == "exp" else name, NAMES)]
-    names = [field.name for field in fields(law)]
+    known, name = NAMES | BY_HAZARD, {"exp": "exponential", "aging": "ageing"}.get(name, name)
+    law = known[checks.choice("the law", name, known)]
+    needed = [field.name for field in fields(law) if field.default is MISSING]
     try:
         values = [float(word) for word in rest.replace(":", ",").split(",")] if rest else []
     except ValueError:
-        values = [math.nan] * (len(names) + 1)
-    if len(values) not in (len(names) - 1, len(names)):
-        form = ",".join(names[:-1]).upper() or "MEAN"
+        values = [math.nan] * (len(fields(law)) + 1)
+    if not len(needed) <= len(values) <= len(fields(law)):
+        form = ",".join(needed).upper() or "MEAN"
         raise ValueError(f"cannot read the law {text!r}: write {name}:{form}, with numbers")
     return law(*values)

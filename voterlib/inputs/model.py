@@ -1,8 +1,6 @@
 """The checked inputs of a simulation."""
 
 import math
-import numbers
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,48 +10,11 @@ from numpy.typing import NDArray
 from voterlib.inputs import checks, memory
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Circulant, Graph
-from voterlib.inputs.laws import Law
+from voterlib.inputs.laws import Empirical, Law
+from voterlib.inputs.start import Start
 
 RULES = ("link", "voter", "invasion")  # in the order of the engines' codes
 MAX_LINKS = 2**31 - 1  # slots are numbered in 32 bits
-
-
-@dataclass(frozen=True)
-class Start:
-    """How opinions are dealt, and when a run is given up."""
-
-    initial: float | NDArray[np.uint8]
-    max_time: float | None
-
-    @classmethod
-    def checked(cls, graph: Graph, initial: Any, max_time: Any) -> "Start":
-        if max_time is not None and checks.real("max_time", max_time) == math.inf:
-            max_time = None
-        cap = None if max_time is None else checks.positive("max_time", max_time)
-        if isinstance(initial, numbers.Real | str | None):
-            if not 0 <= checks.real("initial", initial) <= 1:
-                raise ValueError(f"initial is a probability, from 0 to 1, not {initial}")
-            return cls(checks.real("initial", initial), cap)
-        if isinstance(initial, Mapping):
-            raise TypeError("initial must be a probability or an array in the order of the nodes")
-        opinions = np.asarray(initial)
-        if opinions.shape != (graph.n_nodes,):
-            raise ValueError(
-                f"initial needs one opinion for each of the {graph.n_nodes} nodes, "
-                f"but has shape {opinions.shape}"
-            )
-        if opinions.dtype.kind not in "biuf" or not np.isin(opinions, (0, 1)).all():
-            raise ValueError("the opinions in initial must all be 0 or 1")
-        return cls(opinions.astype(np.uint8), cap)
-
-    @property
-    def is_random(self) -> bool:
-        return isinstance(self.initial, float)
-
-    @property
-    def share(self) -> float:
-        """The expected share of nodes with opinion 1."""
-        return float(np.mean(self.initial))
 
 
 @dataclass(frozen=True)
@@ -63,14 +24,36 @@ class Model:
     rule: str
     start: Start
     weights: NDArray[np.float64] | None
+    ages: str = "equilibrium"
+    reset: str = "event"
+    noise: float = 0.0
 
     @classmethod
     def checked(
-        cls, graph: Any, law: Any, rule: Any, initial: Any, max_time: Any, weight: Any
+        cls,
+        graph: Any,
+        law: Any,
+        rule: Any,
+        initial: Any,
+        max_time: Any,
+        weight: Any,
+        *,
+        ages: Any = "equilibrium",
+        reset: Any = "event",
+        opinions: Any = 2,
+        zealots: Any = None,
+        noise: Any = 0,
     ) -> "Model":
         if not isinstance(law, Law):
             raise TypeError(f"law must be a law, such as vl.PowerLaw(3.5), not {law!r}")
         rule = checks.choice("rule", rule, RULES)
+        if checks.choice("ages", ages, ("equilibrium", "zero")) != "zero" and law.mean == math.inf:
+            raise ValueError(f"{law!r} has no mean, so no equilibrium: start with ages='zero'")
+        if checks.choice("reset", reset, ("event", "change")) == "change":
+            if rule == "link":
+                raise ValueError("reset='change' needs clocks on nodes: rule='voter' or 'invasion'")
+            if isinstance(law, Empirical):
+                raise ValueError("reset='change' needs a hazard, which an empirical law lacks")
         graph = as_graph(graph)
         if graph.n_links > MAX_LINKS and (rule == "link" or not graph.is_complete):
             raise ValueError(f"{graph.n_links:,} links are over the limit, {MAX_LINKS:,}")
@@ -79,7 +62,35 @@ class Model:
         memory.require(need, f"the tables of {graph.name}", "use a smaller graph")
         graph.require_connected()
         weights = None if weight is None else _checked_weights(graph, weight)
-        return cls(graph, law, rule, Start.checked(graph, initial, max_time), weights)
+        start = Start.checked(graph, initial, max_time, opinions, zealots)
+        return cls(
+            graph, law, rule, start, weights, ages, reset, checks.not_negative("noise", noise)
+        )
+
+    @property
+    def variant(self) -> dict[str, Any]:
+        """The keywords in which this differs from the paper's model, directions aside."""
+        start = self.start
+        given = {
+            "ages": self.ages,
+            "reset": self.reset,
+            "opinions": start.kinds,
+            "noise": self.noise,
+        }
+        usual = {"ages": "equilibrium", "reset": "event", "opinions": 2, "noise": 0}
+        found: dict[str, Any] = {
+            name: value for name, value in given.items() if value != usual[name]
+        }
+        if start.zealots is not None:
+            found["zealots"] = start.zealots
+        return found
+
+    def require_consensus(
+        self, remedy: str = "vl.curves follows such a model through time"
+    ) -> None:
+        """Raise ValueError unless every run ends in a consensus that lasts."""
+        if reason := "noise breaks it again" if self.noise else self.start.obstacle(self.graph):
+            raise ValueError(f"there may be no lasting consensus, as {reason}; {remedy}")
 
     @property
     def n_clocks(self) -> int:
@@ -87,31 +98,47 @@ class Model:
 
     @property
     def sweeps_per_time(self) -> float:
-        """The mean number of events for each node in a unit of clock time."""
+        """The mean number of events for each node in a unit of clock time.
+
+        It counts one event for each mean interval, or for each unit of time if there is no mean.
+        """
         total: float = self.n_clocks
         if self.weights is not None:
             total = float(clock_rates(self.graph, self.rule, self.weights).sum())
-        return total / self.graph.n_nodes / self.law.mean
+        return total / self.graph.n_nodes / self.law.unit
 
     def describe(self) -> dict[str, Any]:
         """Everything that defines the model, as plain values and arrays."""
         graph, law = self.graph, self.law
         links = {"circulant": graph.degree} if isinstance(graph, Circulant) else {}
         return {
-            "graph": {"nodes": graph.n_nodes, **(links or {"edges": graph.edges})},
+            "graph": {"nodes": graph.n_nodes, **(links or {"edges": graph.edges})}
+            | directions(graph),
             "weights": self.weights,
             "law": {"name": type(law).__name__, **law.parameters()},
             "rule": self.rule,
             "initial": self.start.initial,
             "max_time": self.start.max_time,
-        }
+        } | self.variant
 
 
 def clock_rates(graph: Graph, rule: str, weights: NDArray[np.float64]) -> NDArray[Any]:
     """A link ticks at its weight, and a node at the mean weight of its links."""
     if rule == "link":
         return weights.copy()
-    return np.bincount(graph.edges.ravel(), np.repeat(weights, 2)) / graph.degrees
+    ends = graph.edges[:, slice(*sides(graph, rule))]
+    total = np.bincount(ends.ravel(), np.repeat(weights, ends.shape[1]), graph.n_nodes)
+    count = np.bincount(ends.ravel(), minlength=graph.n_nodes)
+    return np.divide(total, count, out=np.full(len(total), weights.mean()), where=count > 0)
+
+
+def sides(graph: Graph, rule: str) -> tuple[int, int]:
+    """The range of a link's ends that look along it: both, or on a directed graph one."""
+    return (0, 2) if not graph.directed else (0, 1) if rule == "invasion" else (1, 2)
+
+
+def directions(graph: Graph) -> dict[str, bool]:
+    return {"directed": True} if graph.directed else {}
 
 
 def _checked_weights(graph: Graph, name: Any) -> NDArray[np.float64]:

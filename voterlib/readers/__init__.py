@@ -14,12 +14,13 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.graphs import Graph
 
 from .formats import find_format
 from .layout import Columns, Layout, entries, find_layout, title
-from .links import Links, between_two, number_nodes, odd_labels, to_graph
+from .links import Links, between_two, must_mirror, number_nodes, odd_labels, to_graph
 from .names import role_of
 from .source import read_text
 from .table import Table, from_frame, from_text
@@ -28,29 +29,33 @@ from .values import NUMERIC, Column, kind_of
 __all__ = ["read_contacts", "read_graph"]
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+_KONECT = {"asym": "directed", "sym": "undirected", "bip": "undirected"}
 
 
 def read_graph(
     source: Source,
     *,
     columns: Columns | None = None,
-    largest_component: bool = False,
+    largest_component: bool | str = False,
     header: bool | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     comments: str = "#%",
     skip: int = 0,
+    directed: bool = False,
 ) -> Graph:
     """Read an edge list, contact list, GML, GraphML or Matrix Market file, or a DataFrame.
 
-    The graph is undirected, its labels are text as typed, and numeric columns become its
+    Its labels are text as typed, and numeric columns become its
     `attributes`. Its `notes` say what was understood, merged and dropped. What is ambiguous or
     broken raises ValueError, with the line and the option that settles it.
 
     columns: a layout such as "i j w" or "tij" (nodes i and j, time t, weight w, `_` to ignore),
         header names or positions from 0 (the nodes first), or a dict such as {"i": 2, "j": 0}.
-    largest_component: keep only the largest connected component.
+    largest_component: keep only the largest connected component, or with "strong" the largest
+        in which all nodes can reach each other.
+    directed: keep the directions: the second node of a row, or the target, copies the first.
     header: whether the first row names the columns.
     delimiter: one character; " " stands for any run of spaces and tabs.
     decimal: "." or ",".
@@ -59,6 +64,7 @@ def read_graph(
     skip: the number of lines to ignore at the top.
     """
     notes: list[str] = []
+    directed, strong = checks.flag("directed", directed), largest_component == "strong"
     _check_options(header, None, delimiter, decimal, comments, skip)
     with _named(source) as name:
         data = _load(source, columns, header, delimiter, encoding, comments, skip, notes)
@@ -66,17 +72,21 @@ def read_graph(
             layout = find_layout(data, columns, timed=False)
             labels, pairs = _nodes(data, layout, notes)
             data = Links(
-                labels, pairs, _attributes(data, layout, decimal, notes), bool(layout.time)
+                labels,
+                pairs,
+                _attributes(data, layout, decimal, notes),
+                bool(layout.time),
+                _KONECT.get(data.konect, ""),
             )
-        graph = to_graph(data, name, notes)
-    return graph.largest_component() if largest_component else graph
+        graph = to_graph(data, name, notes, directed)
+    return graph.largest_component(strong) if largest_component else graph
 
 
 def read_contacts(
     source: Source,
     columns: Columns | None = None,
     *,
-    largest_component: bool = False,
+    largest_component: bool | str = False,
     merge: bool = False,
     dayfirst: bool | None = None,
     header: bool | None = None,
@@ -85,6 +95,7 @@ def read_contacts(
     encoding: str | None = None,
     comments: str = "#%",
     skip: int = 0,
+    directed: bool = False,
 ) -> Contacts:
     """Read a table or DataFrame with one contact a row: two nodes and a time.
 
@@ -95,6 +106,7 @@ def read_contacts(
     dayfirst: whether 01/02/2024 is the first of February.
     """
     notes: list[str] = []
+    directed, strong = checks.flag("directed", directed), largest_component == "strong"
     _check_options(header, dayfirst, delimiter, decimal, comments, skip)
     with _named(source) as name:
         table = _load(source, columns, header, delimiter, encoding, comments, skip, notes)
@@ -108,10 +120,16 @@ def read_contacts(
         if unused := sorted({*range(len(table.columns))} - {*layout.ends, *layout.time}):
             notes.append(f"Not used: {', '.join(title(table, k) for k in unused)}.")
         kept = between_two(pairs, "self-contacts", notes)
-        contacts = Contacts(times[kept], pairs[kept], labels=labels, notes=notes, name=name)
+        if must_mirror(_KONECT.get(table.konect, ""), directed, notes):
+            raise ValueError(
+                "the file says that its contacts have no direction: leave out directed"
+            )
+        contacts = Contacts(
+            times[kept], pairs[kept], labels=labels, notes=notes, name=name, directed=directed
+        )
     if repeats := (contacts.intervals() == 0).sum():
         contacts.notes += (f"Kept {repeats:,} rows that repeat the pair and time of another.",)
-    contacts = contacts.largest_component() if largest_component else contacts
+    contacts = contacts.largest_component(strong) if largest_component else contacts
     return contacts.conversations() if merge else contacts
 
 
@@ -187,8 +205,6 @@ def _nodes(table: Table, layout: Layout, notes: list[str]) -> tuple[list[str], n
             "The file is bipartite and numbers each side apart: labels start left or right."
         )
         left, right = [f"left {x}" for x in left], [f"right {x}" for x in right]
-    if table.konect == "asym":
-        notes.append("The file is directed, and was read as undirected.")
     labels, index = number_nodes(left + right)
     notes += odd_labels(labels)
     return labels, np.column_stack([index[a.codes], index[len(left) + b.codes]])

@@ -16,7 +16,6 @@ from .links import Links, number_nodes
 
 _GML_START = r"(?<!\S)graph\s*\["
 _NX_ERRORS = (nx.NetworkXError, ParseError, LookupError, TypeError, AttributeError, RecursionError)
-_DIRECTED = "The file is directed, and was read as undirected."
 
 
 def find_format(text: str, name: str) -> Callable[[str, list[str]], Links] | None:
@@ -42,8 +41,7 @@ def find_format(text: str, name: str) -> Callable[[str, list[str]], Links] | Non
 
 def _gml(text: str, notes: list[str]) -> Links:
     source.check_limit(len(text), source.MAX_MARKUP_BYTES, "bytes of GML")
-    if re.search(r"(?<!\S)directed\s+1", text):
-        notes.append(_DIRECTED)
+    declared = "directed" if re.search(r"(?<!\S)directed\s+1", text) else "undirected"
     # As a directed multigraph, networkx hands over every edge as it is listed.
     text = re.sub(r"(?m)^[ \t]*#.*", "", text)
     text = re.sub(_GML_START, r"\g<0> directed 1 multigraph 1 ", text, count=1)
@@ -56,13 +54,14 @@ def _gml(text: str, notes: list[str]) -> Links:
     if len(set(labels)) < len(labels):
         notes.append("Labels repeat, so nodes are named by their ids.")
         labels = [str(node) for node in graph]
-    return _from_networkx(graph, labels, notes)
+    return _from_networkx(graph, labels, notes, declared)
 
 
 def _graphml(text: str, notes: list[str]) -> Links:
     source.check_limit(len(text), source.MAX_MARKUP_BYTES, "bytes of GraphML")
-    if re.search(r"edgedefault=.directed|\sdirected=.true", text):
-        notes.append(_DIRECTED)
+    arrows = re.search(r"edgedefault=.directed|\sdirected=.true", text)
+    lines = re.search(r"edgedefault=.undirected|\sdirected=.false", text)
+    declared = "undirected" if not arrows else "mixed" if lines else "directed"
     if len(re.findall(r"<graph[\s>]", text)) > 1:
         notes.append("The file holds several graphs, and only the first was read.")
     text = re.sub(r"""\s(edgedefault|directed)=["']\w+["']""", " ", text.lstrip())
@@ -71,7 +70,7 @@ def _graphml(text: str, notes: list[str]) -> Links:
         graph = nx.parse_graphml(text, force_multigraph=True)
     except (*_NX_ERRORS, ValueError) as error:
         raise ValueError(f"not valid GraphML: {error}") from error
-    return _from_networkx(graph, [str(node) for node in graph], notes)
+    return _from_networkx(graph, [str(node) for node in graph], notes, declared)
 
 
 def _edgelist(text: str, notes: list[str]) -> Links:
@@ -95,7 +94,9 @@ def _edgelist(text: str, notes: list[str]) -> Links:
     return _from_networkx(graph, list(graph), notes)
 
 
-def _from_networkx(graph: nx.MultiDiGraph, labels: list[str], notes: list[str]) -> Links:
+def _from_networkx(
+    graph: nx.MultiDiGraph, labels: list[str], notes: list[str], declared: str = ""
+) -> Links:
     labels, numbers = number_nodes(labels)
     index = dict(zip(graph, numbers, strict=True))
     pairs = np.array([(index[a], index[b]) for a, b in graph.edges()]).reshape(-1, 2)
@@ -107,7 +108,7 @@ def _from_networkx(graph: nx.MultiDiGraph, labels: list[str], notes: list[str]) 
             attributes[str(key)] = np.array(values, dtype=float)
         else:
             notes.append(f"Left out {key!r}: {lacking:,} links have no number for it.")
-    return Links(labels, pairs, attributes)
+    return Links(labels, pairs, attributes, declared=declared)
 
 
 def _matrix_market(text: str, notes: list[str]) -> Links:
@@ -151,8 +152,11 @@ def _matrix_market(text: str, notes: list[str]) -> Links:
         notes.append("Entries of zero are not links.")
     if "general" not in banner:
         kept &= matrix.row >= matrix.col  # SciPy has added the mirror image
-    elif (matrix != matrix.T).nnz:
-        notes.append(_DIRECTED)
+    declared = (
+        "undirected" if "general" not in banner else "directed" * bool((matrix != matrix.T).nnz)
+    )
     weights = {} if "pattern" in banner else {"weight": matrix.data[kept].astype(float)}
     labels = [str(k + 1) for k in range(rows)]
-    return Links(labels, np.column_stack([matrix.row, matrix.col])[kept], weights)
+    return Links(
+        labels, np.column_stack([matrix.row, matrix.col])[kept], weights, declared=declared
+    )

@@ -1,11 +1,12 @@
-"""Links as a file lists them, and their merging into a simple undirected graph."""
+"""Links as a file lists them, and their merging into a simple graph."""
 
 import unicodedata
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from voterlib.inputs.graphs import Graph
+from voterlib.inputs.graph_adapters import as_graph
+from voterlib.inputs.graphs import Graph, pair_codes
 
 
 @dataclass
@@ -16,6 +17,7 @@ class Links:
     pairs: np.ndarray
     attributes: dict[str, np.ndarray] = field(default_factory=dict)
     timed: bool = False  # each row is one contact
+    declared: str = ""  # "directed", "undirected" or "mixed", if the file says
 
 
 def number_nodes(labels: list[str]) -> tuple[list[str], np.ndarray]:
@@ -53,12 +55,28 @@ def between_two(pairs: np.ndarray, what: str, notes: list[str]) -> np.ndarray:
     return kept
 
 
-def to_graph(links: Links, name: str, notes: list[str]) -> Graph:
+def must_mirror(declared: str, directed: bool, notes: list[str]) -> bool:
+    """Square what the file says of directions with what was asked. Must each row go both ways?"""
+    if not directed and declared in ("directed", "mixed"):
+        notes.append("The file is directed, and was read as undirected.")
+    if directed and declared == "mixed":
+        raise ValueError(
+            "it mixes directed and undirected links: list each of the latter both ways"
+        )
+    return directed and declared == "undirected"
+
+
+def to_graph(links: Links, name: str, notes: list[str], directed: bool = False) -> Graph:
     """Merge the rows. Values add up within a direction; two directions give their mean."""
     kept = between_two(links.pairs, "self-loops", notes)
+    mirror = must_mirror(links.declared, directed, notes)
+    if mirror:
+        notes.append("The file is undirected, so each link was read as one each way.")
     (i, j), n = links.pairs[kept].astype(np.int64).T, len(links.labels)
     keys, link, rows = np.unique(
-        np.minimum(i, j) * n + np.maximum(i, j), return_inverse=True, return_counts=True
+        pair_codes(n, links.pairs[kept], directed and not mirror),
+        return_inverse=True,
+        return_counts=True,
     )
     upward = np.bincount(link, i < j)
     both_ways = (upward > 0) & (upward < rows)
@@ -73,7 +91,7 @@ def to_graph(links: Links, name: str, notes: list[str]) -> Graph:
             mean = both_ways.any() and not links.timed
             rule = ", and the two directions of a link give their mean" if mean else ""
             notes.append(f"Values of repeated rows add up{rule}.")
-    if both_ways.any():
+    if both_ways.any() and not directed:
         notes.append(
             f"Read as undirected: {both_ways.sum():,} links are listed in both directions."
         )
@@ -82,11 +100,13 @@ def to_graph(links: Links, name: str, notes: list[str]) -> Graph:
     if attributes:
         notes.append(f"Link attributes: {', '.join(map(repr, attributes))}.")
     edges = np.column_stack(np.divmod(keys, n))
-    return Graph(
+    graph = Graph(
         n,
         edges,
         labels=links.labels,
         attributes=attributes,
         notes=tuple(dict.fromkeys(notes)),
         name=name,
+        directed=directed and not mirror,
     )
+    return as_graph(graph, directed)

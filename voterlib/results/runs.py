@@ -39,7 +39,7 @@ class Runs:
 
     time      clock time to consensus; max_time where censored
     sweeps    the same in the paper's unit, in which each node is updated once
-    winner    0 or 1; -1 where censored
+    winner    the opinion that won; -1 where censored
     censored  whether the run reached max_time
     flips     opinion changes (the paper's effective events); needs count_flips=True
     loops     for a replay, how often the run passed the end of the record
@@ -86,7 +86,8 @@ class Runs:
 
         names = ("time", "sweeps", "winner", "censored")
         own = {name: getattr(self, name) for name in names}
-        return pd.DataFrame({"run": np.arange(len(self))} | own | self.columns | own)
+        flat = {name: column for name, column in self.columns.items() if column.ndim == 1}
+        return pd.DataFrame({"run": np.arange(len(self))} | own | flat | own)
 
     def __repr__(self) -> str:
         head = f"{len(self):,} runs: {self.about.title}"

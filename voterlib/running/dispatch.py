@@ -3,6 +3,7 @@
 Batch sizes follow the measured speed. The numbers do not, since every run has its own stream.
 """
 
+import math
 import os
 from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
@@ -78,9 +79,10 @@ def execute(
     known: Runs | None = None,
 ) -> Runs:
     """Runs 0 to `runs` of a job: those `known` or in the store, and the rest computed."""
-    kept = runs * (20 + 3 * sum(empty.itemsize for empty in job.no_runs().values()))
+    shapes = job.no_runs()
+    kept = runs * (20 + 3 * sum(e.itemsize * math.prod(e.shape[1:]) for e in shapes.values()))
     memory.require(kept, f"the results of {runs:,} runs", "ask for fewer runs")
-    table = {name: np.empty(runs, empty.dtype) for name, empty in job.no_runs().items()}
+    table = {name: np.empty((runs, *e.shape[1:]), e.dtype) for name, e in shapes.items()}
     done = np.zeros(runs, bool)
     if known is not None:
         _place(table, done, 0, known.columns)

@@ -16,7 +16,7 @@ from voterlib.engines.random import Stream, ziggurat
 from voterlib.inputs import laws
 from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.model import MAX_LINKS as MAX_LINKS
-from voterlib.inputs.model import RULES, Start, clock_rates
+from voterlib.inputs.model import RULES, Model, Start, clock_rates, sides
 from voterlib.running.stopping import aside
 
 
@@ -27,13 +27,25 @@ def stream(seed: int, stop: NDArray[np.uint8] | None = None) -> Stream:
 
 
 def clock(law: laws.Law) -> Clock:
-    """The law, rescaled to mean 1. Each `skip` is about where skipping starts to pay."""
+    """The law, in its own unit. Each `skip` is about where skipping starts to pay."""
     inf, table = math.inf, ziggurat(0.0)
     plain = Clock(clocks.EXPONENTIAL, 0.0, 1.0, inf, inf, inf, table, table)
-    plain = plain._replace(scale=getattr(law, "scale", law.mean) / law.mean)
+    plain = plain._replace(scale=getattr(law, "scale", law.unit) / law.unit)
     match law:
         case laws.Exponential() | laws.Weibull(shape=1) | laws.Gamma(shape=1):
             return plain._replace(bound=1.0, skip=0.0)
+        case laws.Floored(knee=0):
+            return clock(laws.Exponential())
+        case laws.Ageing(b=b, floor=0) if b > 1:
+            return clock(laws.PowerLaw(b + 1))
+        case laws.Ageing(b=b, c=c, floor=0):
+            return plain._replace(
+                kind=clocks.POWER, shape=b, scale=c, bound=b / c, table=ziggurat(b)
+            )
+        case laws.Ageing(b=b, c=c):
+            return _floored(law, plain._replace(kind=clocks.AGEING, shape=b, scale=c / law.mean))
+        case laws.Inertia(mu=mu):
+            return _floored(law, plain._replace(kind=clocks.INERTIA, shape=mu * law.mean**2))
         case laws.PowerLaw(alpha=alpha):
             return plain._replace(
                 kind=clocks.POWER,
@@ -67,6 +79,12 @@ def clock(law: laws.Law) -> Clock:
     raise TypeError(f"law must be one of voterlib's laws, such as vl.PowerLaw(3.5), not {law!r}")
 
 
+def _floored(law: laws.Floored, begun: Clock) -> Clock:
+    facts = [law.floor * law.mean, law._fall(law.knee), law.equilibrium_survival(law.knee)]
+    bound = float(law.hazard(0)) * law.mean
+    return begun._replace(cutoff=law.knee / law.mean, bound=bound, table=np.array([facts]))
+
+
 def _skip(law: laws.Law, shape: float = 0) -> float:
     """The rare branch is dear for these laws, so skip only where its chance is at most 5%."""
     gaps = 2.0 ** np.arange(2, 60)
@@ -86,19 +104,40 @@ def _lognormal_bound(sigma: float) -> float:
 
 
 def terms(start: Start, time_unit: float, weights: Collection[NDArray[Any]] = ()) -> Terms:
-    opinions = np.asarray([] if start.is_random else start.initial, np.uint8)
-    rows = np.array(list(weights) or np.empty((0, 0)))
-    return Terms(start.share, opinions, (start.max_time or math.inf) / time_unit, rows)
+    return Terms(
+        chance=start.share,
+        opinions=np.asarray([] if start.is_random else start.initial, np.int32),
+        max_time=(start.max_time or math.inf) / time_unit,
+        weights=np.array(list(weights) or np.empty((0, 0))),
+        kinds=start.kinds,
+        zealots=np.empty(0, np.int32) if start.zealots is None else start.zealots,
+    )
 
 
-def network(graph: Graph, rule: str, weights: NDArray[np.float64] | None = None) -> Network:
+def dynamics(model: Model) -> dict[str, Any]:
+    """The terms that a model adds to those of its start. A clock with no memory has no age."""
+    memory = clock(model.law).kind != clocks.EXPONENTIAL
+    fresh, reset = memory and model.ages == "zero", memory and model.reset == "change"
+    return {"fresh": fresh, "reset": reset, "noise": model.noise * model.law.unit}
+
+
+def network(
+    graph: Graph, rule: str, weights: NDArray[np.float64] | None = None, both_ways: bool = False
+) -> Network:
+    """`both_ways` lists a directed link at both its ends, for counting and not for playing."""
     implicit = isinstance(graph, Circulant) and graph.is_complete and weights is None
-    degrees = graph.degrees
+    degrees, listed = graph.degrees, (0, 2) if both_ways else sides(graph, rule)
+    if listed != (0, 2):
+        degrees = np.bincount(graph.edges[:, listed[0]], minlength=graph.n_nodes)
+    alone = np.flatnonzero((degrees == 0) & (rule != "link"))
+    degrees = np.maximum(degrees, rule != "link")
     ends = np.empty((0, 2), np.uint32) if implicit else graph.edges.astype(np.uint32)
     first = np.r_[0, [] if implicit else np.cumsum(degrees)].astype(np.uint32)
-    slots = np.empty((2 * len(ends), 2), np.uint32)
+    # A node with no slots reads one past its own, so a directed graph has one to spare.
+    slots = np.zeros((first[-1] + graph.directed, 2), np.uint32)
     if not implicit:
-        aside(fill_slots, ends, first.copy(), slots)
+        aside(fill_slots, ends, first.copy(), slots, listed)
+        slots[first[alone], 0] = alone
     rates = shares = np.empty(0)
     if weights is not None:
         rates = clock_rates(graph, rule, weights)
@@ -117,4 +156,5 @@ def network(graph: Graph, rule: str, weights: NDArray[np.float64] | None = None)
         rates=rates,
         top_rate=float(rates.max()) if len(rates) else 1.0,
         shares=shares,
+        directed=graph.directed,
     )

@@ -12,7 +12,9 @@ from voterlib.engines import clocks
 from voterlib.engines.clocks import Clock
 from voterlib.inputs import checks
 from voterlib.inputs.bottlenecks import typical_resistance
+from voterlib.inputs.graphs import Circulant
 from voterlib.inputs.model import Model, clock_rates
+from voterlib.running import encoding
 
 ENGINES = ("direct", "thinning", "active", "dual")
 
@@ -24,27 +26,54 @@ def obstacle(engine: str, model: Model, law: Clock, count_flips: bool, ages: boo
     if engine == "thinning" and law.bound == math.inf:
         return f"it needs a bounded hazard, which {model.law!r} does not have"
     if engine == "dual" and count_flips:
-        return "it traces opinions backwards, and so cannot count flips"
-    if engine == "dual" and not model.start.is_random:
+        return "it traces opinions backwards, and so cannot count flips or follow a run"
+    start, graph, acts = model.start, model.graph, encoding.dynamics(model)
+    if engine != "direct" and (model.noise or start.zealots is not None):
+        return "only the direct engine has zealots and noise"
+    if engine in ("thinning", "active") and start.kinds > 2:
+        return "it keeps two opinions"
+    if engine == "active" and graph.directed:
+        return "it finds the links that disagree from either end, so needs undirected ones"
+    if engine in ("active", "dual") and acts["reset"]:
+        return "its clocks must run whatever the opinions do, so reset must be 'event'"
+    if engine == "dual" and acts["fresh"]:
+        return "only a clock in equilibrium is the same run backwards"
+    if engine == "dual" and graph.directed and model.rule == "invasion":
+        return "under the invasion rule it would have to follow directed links both ways"
+    if engine == "dual" and not (
+        start.is_random or start.all_differ and isinstance(graph, Circulant)
+    ):
         return "it needs independent random opinions, not an initial array"
     return ""
 
 
 def choose(
-    engine: str, model: Model, law: Clock, tail: float, count_flips: bool, ages: bool
+    engine: str,
+    model: Model,
+    law: Clock,
+    tail: float,
+    count_flips: bool,
+    ages: bool,
+    horizon: float = math.inf,
 ) -> str:
     """Check the engine that was asked for, or pick one for "auto"."""
     if checks.choice("engine", engine, ("auto", *ENGINES)) == "auto":
-        costs = expected_costs(model, law, tail)
+        costs = expected_costs(model, law, tail, horizon)
         able = [name for name in ENGINES if not obstacle(name, model, law, count_flips, ages)]
+        if not able:
+            raise ValueError(
+                f"no engine can record ages here: {obstacle('active', model, law, False, True)}"
+            )
         return min(able, key=costs.__getitem__)
     if reason := obstacle(engine, model, law, count_flips, ages):
         raise ValueError(f"engine={engine!r} cannot do this job: {reason}")
     return engine
 
 
-def expected_costs(model: Model, law: Clock, tail: float) -> dict[str, float]:
-    """Rough nanoseconds for one run on each engine."""
+def expected_costs(
+    model: Model, law: Clock, tail: float, horizon: float = math.inf
+) -> dict[str, float]:
+    """Rough nanoseconds for one run on each engine, if it is stopped at the horizon."""
     graph, weights, rule = model.graph, model.weights, model.rule
     n, share, degrees = graph.n_nodes, model.start.share, graph.degrees.astype(float)
     k = float(degrees @ degrees / degrees.sum())  # the degree at the end of a typical link
@@ -53,14 +82,25 @@ def expected_costs(model: Model, law: Clock, tail: float) -> dict[str, float]:
     # so when few clocks compete to end a silence.
     total_rate = graph.n_links if weights is None else weights.sum()
     poisson_events = events = math.log(2) * n * typical_resistance(graph, weights) * total_rate
-    if law.kind == clocks.POWER:
+    if law.kind == clocks.POWER and law.shape > 1:
         rivals = 1 if rule == "voter" else max(degrees.mean() - 1, 1)
         events *= (1 + 1.2 / (law.shape - 1) ** 1.5 / rivals) * (100 if tail <= 1 else 1)
+    elif law.kind == clocks.POWER:  # with no mean, events become ever rarer
+        events *= 1000
+    done = min(horizon / model.law.unit * model.n_clocks / events, 1)
+    events *= done
     proposals = events * law.bound
+    if law.kind == clocks.POWER and law.shape <= 1:
+        events = min(
+            events, model.n_clocks * 3 * (1 + events / model.n_clocks) ** (0.8 * law.shape)
+        )
+    elif model.reset == "change" and law.kind != clocks.EXPONENTIAL:  # most clocks are old
+        events *= _late_hazard(law, events / model.n_clocks) ** 0.7
     if weights is not None:
         rates = clock_rates(graph, rule, weights)
         proposals *= rates.max() / rates.mean()
-    flips = n * n * share * (1 - share)
+    flips = n * n * share * (1 - share) * done ** (0.5 if k < 2.5 else 0.8)
+    flips = min(flips, events / 2)
     hops = 3.5 * (poisson_events if rule == "voter" else events) / n + n * max(math.log(n) - 3, 0)
 
     draw = 4 if law.kind <= clocks.POWER else 25
@@ -68,6 +108,7 @@ def expected_costs(model: Model, law: Clock, tail: float) -> dict[str, float]:
     asleep = start + (events * draw if law.skip == math.inf else 0)  # sleeps that must be played
     misses = 3 * (model.n_clocks > 20_000)  # the clocks' ages outgrow the nearest caches
     proposal = {clocks.EXPONENTIAL: 4, clocks.POWER: 7 + misses}.get(law.kind, 50)
+    proposal = 15 if law.kind >= clocks.INERTIA else proposal
     flip = (34 + 4 * draw) * k**0.75 * (1 if rule == "link" else 2)
     hop = {"link": 90 + 4.5 * draw * k, "voter": 100 + 5 * draw, "invasion": 60 * k}[rule]
     alike = weights is None and (rule == "voter" or np.ptp(degrees) == 0)
@@ -77,3 +118,9 @@ def expected_costs(model: Model, law: Clock, tail: float) -> dict[str, float]:
         "active": asleep + flips * flip,
         "dual": 10 * hops if alike and law.kind == clocks.EXPONENTIAL else asleep + hops * hop,
     }
+
+
+def _late_hazard(law: Clock, age: float) -> float:
+    if law.kind >= clocks.INERTIA:
+        return float(law.table[0, clocks.FLOOR])
+    return min(law.shape / (law.scale + age), 1) if law.kind == clocks.POWER else 1.0

@@ -14,6 +14,7 @@ from scipy import special, stats
 from voterlib.inputs.model import Model
 from voterlib.results import statistics
 from voterlib.results.runs import Columns, Runs
+from voterlib.running import encoding, engine_choice
 
 Floats = NDArray[np.float64]
 FEWEST, SPARSE = 10, 200  # the limit is read from N / SPARSE walkers down to FEWEST
@@ -60,19 +61,23 @@ def mean_visits(model: Model) -> Floats:
 
 def dual(model: Model) -> Estimator:
     """The dual's T is the time until L + 1 walkers remain. Average over L, whose law is known."""
-    p, run = model.start.share, np.arange(1.0, model.graph.n_nodes)
-    sums = {"sum_averaged": np.r_[0, 0, p**run * (1 - p) + (1 - p) ** run * p]}
+    run = np.arange(1.0, model.graph.n_nodes)
+    chance = 1.0 * (run == 1)  # if each node has its own opinion
+    if model.start.is_random:
+        chance = np.sum([count * p**run * (1 - p) for p, count in model.start.chances], axis=0)
+    sums = {"sum_averaged": np.r_[0, 0, chance]}
     words = "the dual averaged over the opinions"
     return Estimator("dual", words, sums, _column("sum_averaged", model.law.mean), 0.55)
 
 
 def limit(model: Model) -> Estimator:
     """Approximate: on a large well-mixed graph, j << N walkers last about theta / (j choose 2)."""
-    n, p = model.graph.n_nodes, model.start.share
+    n = model.graph.n_nodes
     j = np.arange(n + 1.0)
     window = (j >= FEWEST) & (j <= n // SPARSE)
     for_theta = window * j * (j - 1) / 2 / window.sum()  # weights on the time spent with j walkers
-    sums = {"sum_limit": np.diff(for_theta, prepend=0) * 2 * special.entr([p, 1 - p]).sum()}
+    in_theta = 2 * sum(count * special.entr(1 - p) for p, count in model.start.chances)
+    sums = {"sum_limit": np.diff(for_theta, prepend=0) * in_theta}
     words = "the well-mixed limit, which is approximate"
     return Estimator("limit", words, sums, _column("sum_limit", model.law.mean), 0.0, least=20)
 
@@ -86,9 +91,17 @@ METHODS = {method.__name__: method for method in (controls, dual, plain, limit)}
 
 def obstacle(method: str, model: Model) -> str:
     """Why a method does not apply to a model; empty if it does."""
-    if method == "controls" and model.rule != "link":
-        return "the count of ones is a fair walk only under the link rule"
-    if method in ("dual", "limit") and not model.start.is_random:
+    unfair = model.graph.directed or {"opinions", "zealots", "noise"} & model.variant.keys()
+    if method == "controls" and (unfair or model.rule != "link"):
+        return (
+            "the count of ones is a fair walk only under the link rule, with two opinions, "
+            "undirected links and no zealots"
+        )
+    if method in ("dual", "limit") and (
+        reason := engine_choice.obstacle("dual", model, encoding.clock(model.law), False, False)
+    ):
+        return reason
+    if method == "limit" and not model.start.is_random:
         return "it needs independent random opinions, not an initial array"
     if method == "limit" and model.graph.n_nodes < 2 * FEWEST * SPARSE:
         return f"it needs at least {2 * FEWEST * SPARSE:,} nodes"

@@ -27,6 +27,8 @@ class Job:
     columns: tuple[str, ...]  # of the results that are kept
     stop: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
     sums: Columns = field(default_factory=dict)  # further columns, by their weights for the tally
+    dynamics: dict[str, Any] = field(default_factory=dict)  # further fields of the engine's terms
+    times: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))  # to observe, in order
 
     @property
     def _module(self) -> Any:
@@ -37,6 +39,9 @@ class Job:
         module = self._module
         rows = new_results(first, count)
         terms = encoding.terms(self.start, self.time_unit, self.sums.values())
+        curves = np.zeros((count, len(self.times), 2), np.int64)
+        times = self.times / self.time_unit
+        terms = terms._replace(times=times, first=int(first), curves=curves, **self.dynamics)
         work = module.workspace(self.net, self.timing, *extra)
         module.run(self.net, self.timing, terms, encoding.stream(self.seed, self.stop), work, rows)
         if self.stop[0]:
@@ -44,7 +49,7 @@ class Job:
         rows["time"] *= self.time_unit
         rows["age_sum"] *= self.time_unit
         rows["time"][rows["winner"] == CENSORED] = self.start.max_time or np.inf
-        return self._kept(rows)
+        return self._kept(rows, curves)
 
     def workspace_bytes(self) -> int:
         """What each thread allocates. It is linear in nodes and clocks, so tiny cases tell it."""
@@ -66,13 +71,16 @@ class Job:
         return memory.require(self.workspace_bytes(), what, remedy, copies=wanted, beside=beside)
 
     def no_runs(self) -> Columns:
-        return self._kept(new_results(0, 0))
+        return self._kept(new_results(0, 0), np.empty((0, len(self.times), 2), np.int64))
 
-    def _kept(self, rows: NDArray[Any]) -> Columns:
-        return {
-            name: rows[name].astype(np.int8 if name == "winner" else rows.dtype[name])
-            for name in self.columns
-        } | {name: rows["sums"][:, k].copy() for k, name in enumerate(self.sums)}
+    def _kept(self, rows: NDArray[Any], curves: NDArray[np.int64]) -> Columns:
+        kept = {name: rows[name].copy() for name in self.columns}
+        if "winner" in kept:
+            kept["winner"] = kept["winner"].astype(np.int8 if self.start.kinds <= 128 else np.int32)
+        kept |= {name: rows["sums"][:, k].copy() for k, name in enumerate(self.sums)}
+        return kept | (
+            {"ones": curves[..., 0], "disagreeing": curves[..., 1]} if len(self.times) else {}
+        )
 
 
 def _bytes(work: Any) -> int:

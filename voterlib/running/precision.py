@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -54,6 +54,10 @@ def mean_time(
     store: str | os.PathLike[str] | Store | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    ages: str = "equilibrium",
+    reset: str = "event",
+    opinions: int = 2,
+    zealots: Mapping[Any, int] | None = None,
 ) -> Estimate:
     """The mean of T in clock time, with a 95% half-width of at most `precision` times its value.
 
@@ -66,7 +70,19 @@ def mean_time(
 
     The other arguments are those of `simulate`.
     """
-    model = Model.checked(graph, law, rule, initial, max_time, weight)
+    model = Model.checked(
+        graph,
+        law,
+        rule,
+        initial,
+        max_time,
+        weight,
+        ages=ages,
+        reset=reset,
+        opinions=opinions,
+        zealots=zealots,
+    )
+    model.require_consensus()
     where = {"workers": workers, "store": store, "executor": executor, "progress": progress}
     request = Request(precision, checks.seed(seed), max_runs, method, engine, weight, where)
     return _vetted(_estimate(model, request), precision)
@@ -89,15 +105,33 @@ def slowdown(
     store: str | os.PathLike[str] | Store | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    ages: str = "equilibrium",
+    reset: str = "event",
+    opinions: int = 2,
+    zealots: Mapping[Any, int] | None = None,
 ) -> "Ratio":
     """The mean of T over that for exponential clocks of the same mean, to a precision.
 
     The arguments are those of `mean_time`. The baseline may take ten times `max_runs`. The result
     keeps both means, as `top` and `bottom`.
     """
-    model = Model.checked(graph, law, rule, initial, max_time, weight)
+    model = Model.checked(
+        graph,
+        law,
+        rule,
+        initial,
+        max_time,
+        weight,
+        ages=ages,
+        reset=reset,
+        opinions=opinions,
+        zealots=zealots,
+    )
+    model.require_consensus()
     where = {"workers": workers, "store": store, "executor": executor, "progress": progress}
     request = Request(precision, checks.seed(seed), max_runs, method, engine, weight, where)
+    if law.mean == math.inf:
+        raise ValueError(f"{law!r} has no mean for exponential clocks to match: use vl.mean_time")
     _candidates(model, Tail(), request)  # refuse now, not after the baseline
 
     poisson = replace(model, law=Exponential(law.mean))
@@ -216,7 +250,7 @@ def _estimate(model: Model, request: Request) -> Estimate:
     """Give more runs to the candidate that has the least work left, until one is done."""
     tail, precision = tail_of(model), request.precision
     candidates, scatter_of_t = _candidates(model, tail, request), 0.75
-    if model.start.share in (0, 1):
+    if model.start.is_unanimous:
         return Estimate(0.0, 0.0, 0.0, 0.0, remark="every run begins in consensus")
     warn_if_endless(model, tail, stacklevel=4)
     best = min(candidates, key=lambda c: c.cost_to_go(precision, scatter_of_t))

@@ -1,8 +1,10 @@
 """Looking inside runs: every flip of one run, or every sojourn of many.
 
-Both use the active engine, so run i here is run i of `simulate(..., engine="active")`.
+Both use the active engine, so run i here is run i of `simulate(..., engine="active")`. A model that
+it cannot play is followed by the direct engine.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,14 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from voterlib.engines import active
+from voterlib.engines.log import CHANGES, count_along
 from voterlib.inputs import checks, memory
 from voterlib.inputs.laws import Law
 from voterlib.inputs.model import Model
-from voterlib.inputs.tails import tail_of
+from voterlib.inputs.tails import Tail, tail_of
 from voterlib.results.runs import Columns
-from voterlib.running import encoding
-from voterlib.running.job import Job
-from voterlib.running.simulation import warn_if_endless
+from voterlib.running import encoding, engine_choice
+from voterlib.running.simulation import prepare, warn_if_endless
 from voterlib.running.stopping import aside
 
 MAX_ROWS = 100_000_000  # 4 GB
@@ -31,29 +33,36 @@ class Trajectory:
     sweeps: NDArray[np.float64]
     m: NDArray[np.float64]  # the share of nodes with opinion 1
     disagreeing: NDArray[np.int64]  # the number of links whose ends differ
-    initial: NDArray[np.uint8]  # each node's opinion at time 0
+    initial: NDArray[Any]  # each node's opinion at time 0
     flipped: NDArray[np.int64]  # the node that changed at time[1], time[2], ...
     end: float  # the consensus time, or max_time if censored
     winner: int
     seed: int
+    adopted: NDArray[Any] | None = None  # the opinion taken at each flip; None if there are two
 
     @property
     def censored(self) -> bool:
         return self.winner < 0
 
     @property
-    def opinions(self) -> NDArray[np.uint8]:
+    def opinions(self) -> NDArray[Any]:
         """Every node's opinion at each entry of `time`. For long runs, use `opinions_at`."""
         return self.opinions_at(self.time)
 
-    def opinions_at(self, times: ArrayLike) -> NDArray[np.uint8]:
+    def opinions_at(self, times: ArrayLike) -> NDArray[Any]:
         """Every node's opinion at a time, or one row for each of several times."""
         moments, back = np.unique(np.asarray(times, dtype=float), return_inverse=True)
         if not ((moments >= 0) & (moments <= (self.end if self.censored else np.inf))).all():
             raise ValueError(f"times must lie within the run, from 0 to {self.end:g}")
-        toggles = np.zeros((len(moments) + 1, len(self.initial)), np.uint8)
-        np.bitwise_xor.at(toggles, (np.searchsorted(moments, self.time[1:]), self.flipped), 1)
-        return (np.bitwise_xor.accumulate(toggles) ^ self.initial)[back]
+        shape = len(moments) + 1, len(self.initial)
+        place = np.searchsorted(moments, self.time[1:]), self.flipped
+        if self.adopted is None:
+            np.bitwise_xor.at(toggles := np.zeros(shape, np.uint8), place, 1)
+            return (np.bitwise_xor.accumulate(toggles) ^ self.initial)[back]
+        latest = np.zeros(shape, np.int64)  # number the flips, and carry each node's latest forward
+        np.maximum.at(latest, place, 1 + np.arange(len(self.flipped)))
+        latest = np.maximum.accumulate(latest)[back]
+        return np.where(latest > 0, np.r_[0, self.adopted][latest], self.initial)
 
     def __repr__(self) -> str:
         outcome = "censored" if self.censored else f"opinion {self.winner} won"
@@ -70,25 +79,56 @@ def trajectory(
     run: int = 0,
     max_time: float | None = None,
     weight: str | None = None,
+    ages: str = "equilibrium",
+    reset: str = "event",
+    opinions: int = 2,
+    zealots: Mapping[Any, int] | None = None,
+    noise: float = 0,
 ) -> Trajectory:
-    """Follow run number `run` flip by flip. The other arguments are those of `simulate`."""
-    model, seed = Model.checked(graph, law, rule, initial, max_time, weight), checks.seed(seed)
-    run, n = checks.integer("run", run, 0), model.graph.n_nodes
+    """Follow run number `run` flip by flip. The other arguments are those of `simulate`.
+
+    Where there may be no lasting consensus it needs `max_time`; with noise it always runs to it.
+    """
+    model = Model.checked(
+        graph,
+        law,
+        rule,
+        initial,
+        max_time,
+        weight,
+        ages=ages,
+        reset=reset,
+        opinions=opinions,
+        zealots=zealots,
+        noise=noise,
+    )
+    seed, run, start = checks.seed(seed), checks.integer("run", run, 0), model.start
+    if start.max_time is None:
+        model.require_consensus("set max_time")
     warn_if_endless(model, tail_of(model))
-    result, rows = _logged(model, seed, active.FLIPS, run, 1)
-    opinions = np.zeros(n, np.uint8)
-    opinions[rows[rows[:, 1] < 0, 2].astype(int)] = 1
-    _, time, node, disagreeing, ones = rows[rows[:, 1] >= 0].T
+    direct = engine_choice.obstacle("active", model, encoding.clock(law), True, False)
+    result, rows = _logged(model, seed, CHANGES if direct else active.FLIPS, run, 1)
+    opening, taken = (
+        rows[:, 1] < 0,
+        rows[:, 3].astype(np.int32) if direct else np.ones(len(rows), np.int32),
+    )
+    if direct:
+        net = encoding.network(model.graph, "link", both_ways=True)
+        aside(count_along, net, np.zeros(net.n, np.int32), rows)
+    first = np.zeros(model.graph.n_nodes, np.uint8 if start.kinds == 2 else np.int32)
+    first[rows[opening, 2].astype(int)] = taken[opening]
+    _, time, node, disagreeing, ones = rows[~opening].T
     return Trajectory(
-        time=time * law.mean,
-        sweeps=time * law.mean * model.sweeps_per_time,
-        m=ones / n,
+        time=time * law.unit,
+        sweeps=time * law.unit * model.sweeps_per_time,
+        m=ones / len(first),
         disagreeing=disagreeing.astype(np.int64),
-        initial=opinions,
+        initial=first,
         flipped=node[1:].astype(np.int64),
-        end=float(result["time"][0]),
-        winner=int(result["winner"][0]),
+        end=(start.max_time or 0.0) if model.noise else float(result["time"][0]),
+        winner=-1 if model.noise else int(result["winner"][0]),
         seed=seed,
+        adopted=None if start.kinds == 2 else taken[~opening][1:],
     )
 
 
@@ -112,6 +152,8 @@ def sojourns(
 
     model, seed = Model.checked(graph, law, "link", initial, max_time, weight), checks.seed(seed)
     runs = checks.integer("runs", runs, 1)
+    if reason := engine_choice.obstacle("active", model, encoding.clock(law), True, True):
+        raise ValueError(f"sojourns come from the active engine, but {reason}")
     warn_if_endless(model, tail_of(model))
     run, time, link, last, due = _logged(model, seed, active.SOJOURNS, 0, runs)[1].T
     columns = {
@@ -129,8 +171,8 @@ def sojourns(
 
 def _logged(model: Model, seed: int, kind: int, first: int, count: int) -> tuple[Columns, Any]:
     """Play runs with a log. If it overflows, play the same runs again with one that fits."""
-    net, clock = encoding.network(model.graph, model.rule, model.weights), encoding.clock(model.law)
-    job = Job("active", net, clock, model.start, model.law.mean, seed, ("time", "winner"))
+    engine = "direct" if kind == CHANGES else "active"
+    job = prepare(model, Tail(), engine, seed, ("time", "winner"), None)[0]
     memory.require(job.workspace_bytes(), "following a run", "use a smaller graph")
     needed = 1_000_000
     try:

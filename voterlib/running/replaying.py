@@ -11,7 +11,7 @@ from voterlib.engines.replay import Record
 from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.laws import Exponential
-from voterlib.inputs.model import Start
+from voterlib.inputs.model import Start, directions
 from voterlib.results.runs import About, Runs
 from voterlib.results.store import Store
 from voterlib.running import dispatch, encoding
@@ -38,7 +38,8 @@ def replay(
     """Apply the link rule at each contact, from a uniformly random instant until consensus.
 
     The record is looped as often as needed (see `Runs.loops`), and simultaneous contacts are
-    played in a fresh random order. Times are in the unit of the record.
+    played in a fresh random order. Times are in the unit of the record. In a directed record, the
+    receiver copies the sender.
 
     timing  "recorded"; "shuffled", where each run reorders every link's intervals between its
             first and last contact; or "renewal", where each link is an independent equilibrium
@@ -52,10 +53,14 @@ def replay(
     record = _record(contacts, checks.choice("timing", timing, TIMINGS))
     graph = contacts.graph
     start = Start.checked(graph, initial, max_time)
+    if start.kinds > 2:
+        raise ValueError("a replay has two opinions: those in initial must all be 0 or 1")
+    if reason := start.obstacle(graph):
+        raise ValueError(f"there may be no consensus, as {reason}")
     net = encoding.network(graph, "link")
     columns = ("time", "winner", "flips") + ("loops",) * (timing != "renewal")
     inputs = {
-        "graph": {"nodes": graph.n_nodes, "edges": graph.edges},
+        "graph": {"nodes": graph.n_nodes, "edges": graph.edges} | directions(graph),
         "contacts": {"times": contacts.times - contacts.start, "link": contacts.link},
         "period": contacts.period,
         "timing": timing,

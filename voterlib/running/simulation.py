@@ -3,7 +3,9 @@
 import math
 import os
 import warnings
+from collections.abc import Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -35,8 +37,13 @@ def simulate(
     store: str | os.PathLike[str] | Store | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    ages: str = "equilibrium",
+    reset: str = "event",
+    opinions: int = 2,
+    zealots: Mapping[Any, int] | None = None,
+    noise: float = 0,
 ) -> Runs:
-    """Run the model to consensus many times, exactly, with all clocks started in equilibrium.
+    """Run the model to consensus many times, exactly.
 
     graph        a voterlib or networkx graph, or a SciPy sparse adjacency matrix; connected
     law          of the intervals between a clock's events
@@ -53,12 +60,33 @@ def simulate(
     store        a folder that keeps finished runs, and supplies them when they are asked for again
     executor     where to compute in place of threads, such as Dask's `client.get_executor()`
     progress     show a bar after two seconds; on unless VOTERLIB_PROGRESS=0
+
+    The rest leave the paper's model:
+
+    ages         "equilibrium", or "zero": every clock has just fired
+    reset        "event", or for node clocks "change": only a change of its opinion resets a node
+    opinions     how many, dealt uniformly; an `initial` array may hold any of 0, 1, 2, ...
+    zealots      maps node labels to the opinions that they hold for ever
+    noise        the rate at which each node draws a uniform opinion; see `curves`
     """
     dispatch.check_options(runs, workers, store, executor)
     seed = checks.seed(seed)
     count_flips = checks.flag("count_flips", count_flips)
     record_ages = checks.flag("record_ages", record_ages)
-    model = Model.checked(graph, law, rule, initial, max_time, weight)
+    model = Model.checked(
+        graph,
+        law,
+        rule,
+        initial,
+        max_time,
+        weight,
+        ages=ages,
+        reset=reset,
+        opinions=opinions,
+        zealots=zealots,
+        noise=noise,
+    )
+    model.require_consensus()
     if record_ages and rule != "link":
         raise ValueError("record_ages needs rule='link': the ages are those of links")
     tail, clock = tail_of(model), encoding.clock(law)
@@ -85,8 +113,10 @@ def prepare(
     """The job for a model, and what its runs will say about themselves."""
     net, clock = encoding.network(model.graph, model.rule, model.weights), encoding.clock(model.law)
     about = About(
-        graph=model.graph.name + (f" weighted by {weight!r}" if weight else ""),
-        law=repr(model.law),
+        graph=model.graph.name
+        + " (directed)" * model.graph.directed
+        + (f" weighted by {weight!r}" if weight else ""),
+        law=", ".join([repr(model.law), *(_shown(*item) for item in model.variant.items())]),
         rule=model.rule,
         engine=engine,
         seed=seed,
@@ -95,7 +125,12 @@ def prepare(
         tail_bound=tail.bound if tail.bound < math.inf else None,
         tail_reason=tail.reason,
     )
-    return Job(engine, net, clock, model.start, model.law.mean, seed, columns), about
+    job = Job(engine, net, clock, model.start, model.law.unit, seed, columns)
+    return replace(job, dynamics=encoding.dynamics(model)), about
+
+
+def _shown(name: str, value: Any) -> str:
+    return f"{(value >= 0).sum()} zealot(s)" if name == "zealots" else f"{name}={value}"
 
 
 def warn_if_endless(model: Model, tail: Tail, stacklevel: int = 3) -> None:

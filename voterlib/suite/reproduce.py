@@ -52,7 +52,8 @@ def reproduce(
 
     `overrides` maps parameter names to values as typed on a command line. `jobs` notebooks run
     at once: one a core in the quick profile, and two in the paper profile, where one's
-    simulations fill the cores while the other starts or draws. A notebook that fails does not stop the others.
+    simulations fill the cores while the other starts or draws. A notebook that fails does not stop
+    the others.
     """
     start = time.monotonic()
     checks.choice("profile", profile, ("quick", "paper"))

@@ -8,17 +8,21 @@ from typing import Any
 from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.graph_adapters import as_graph
+from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Exponential, Law
 from voterlib.inputs.tails import tail_bound
 from voterlib.results import statistics
 from voterlib.results.csv_files import write_csv
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate
+from voterlib.running.averaging import curves
 from voterlib.running.cluster import connect
 from voterlib.running.precision import slowdown
 from voterlib.running.replaying import null_models
 from voterlib.running.simulation import simulate
 from voterlib.suite.parameters import parse
+
+_VARIANT = ("ages", "reset", "opinions", "zealots", "noise")
 
 
 def listed(value: Any) -> list[Any]:
@@ -57,10 +61,25 @@ class Study:
 
     def simulate(self, graph: Any, law: Law, *, rule: str = "link", **options: Any) -> Runs:
         """`vl.simulate` through the store. Notebooks that ask for the same point share its runs."""
-        graph = as_graph(graph)
-        seed = self.seed_for(graph.n_nodes, graph.n_links, graph.name, law, rule)
-        given = {"rule": rule, "seed": seed, "runs": self.runs} | options
+        given = {"runs": self.runs} | self._point(graph := as_graph(graph), law, rule, options)
         return self._call(simulate, graph, law, **given)
+
+    def curves(
+        self, graph: Any, law: Law, times: Any, *, rule: str = "link", **options: Any
+    ) -> Any:
+        """`vl.curves` through the store."""
+        given = self._point(graph := as_graph(graph), law, rule, options, "curves")
+        return self._call(curves, graph, law, times, **{"runs": self.runs} | given)
+
+    def _point(
+        self, graph: Graph, law: Law, rule: str, options: dict[str, Any], *purpose: str
+    ) -> dict[str, Any]:
+        """The options, with the rule and a seed of this model's own."""
+        variant = [options[name] for name in _VARIANT if name in options]
+        seed = self.seed_for(
+            graph.n_nodes, graph.n_links, graph.name, law, rule, *variant, *purpose
+        )
+        return {"rule": rule, "seed": seed} | options
 
     def slowdown(
         self, graph: Any, law: Law, precision: float = 0.01, *, rule: str = "link", **options: Any
@@ -78,9 +97,9 @@ class Study:
                 graph, Exponential(law.mean), rule=rule, runs=5 * self.runs, **plain
             )
             return statistics.ratio(runs, poisson, resample=True)
-        seed = self.seed_for(graph.n_nodes, graph.n_links, graph.name, law, rule, "slowdown")
-        given = {"rule": rule, "seed": seed} | options
-        if tail_bound(graph, law, rule=rule).bound <= 2 and options.get("method") != "limit":
+        given = self._point(graph, law, rule, options, "slowdown")
+        model = {name: given[name] for name in ("rule", "initial", *_VARIANT) if name in given}
+        if tail_bound(graph, law, **model).bound <= 2 and given.get("method") != "limit":
             given.setdefault("max_runs", max(self.runs // 5, 40))
         return self._call(slowdown, graph, law, precision, **given)
 

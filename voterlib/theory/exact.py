@@ -32,6 +32,8 @@ def mean_time(graph: Any, law: Law, *, rule: str = "link", initial: ArrayLike = 
     n, phases = graph.n_nodes, _phases(law)
     clocks = graph.n_links if rule == "link" else n
     graph.require_connected()
+    if graph.directed:
+        raise ValueError("the exact solve is for undirected graphs; use vl.mean_time instead")
     if n + clocks * np.log2(phases) > np.log2(MAX_STATES):
         raise ValueError(
             f"{n} nodes and {clocks} clocks make 2^{n} x {phases}^{clocks} states, "

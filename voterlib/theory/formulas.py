@@ -107,7 +107,7 @@ def poisson_time(model: Model) -> float | None:
     """
     graph, start, n = model.graph, model.start, model.graph.n_nodes
     ones: Any = start.initial if start.is_random else int(np.sum(start.initial))
-    if model.weights is not None:
+    if model.weights is not None or graph.directed or model.variant.keys() - {"ages", "reset"}:
         return None
     if graph.is_complete:
         return float(complete_chain_sweeps(n, ones)) / model.sweeps_per_time

@@ -42,7 +42,9 @@ def slowdown(graph: Any, law: Law, rule: str = "link") -> float:
     rules it is the limit for a large complete graph, which for the voter rule is `inf` whenever
     the variance of the intervals is.
     """
-    model = Model.checked(graph, law, rule, 0.5, None, None)
+    if isinstance(law, Law) and law.mean == math.inf:
+        raise ValueError(f"{law!r} has no mean, so no slowdown: measure T with vl.mean_time")
+    model = Model.checked(_undirected(graph), law, rule, 0.5, None, None)
     if tail_of(model).bound <= 1:
         return math.inf
     if rule == "link":
@@ -93,7 +95,7 @@ def one_link(graph: Any, law: Law, link: int = 0) -> float:
 
     `link` is a row of `graph.edges`, and all other links are Poisson. The solve is dense.
     """
-    graph = as_graph(graph)
+    graph = _undirected(graph)
     if checks.integer("link", link, 0) >= graph.n_links:
         raise ValueError(f"link must be below {graph.n_links}, not {link}")
     memory.require(32 * graph.n_nodes**2, "a dense solve", "use a smaller graph")
@@ -103,6 +105,12 @@ def one_link(graph: Any, law: Law, link: int = 0) -> float:
     shares = (b @ modes) ** 2 / 2
     felt = shares > 1e-14
     return float(1 + shares[felt] @ excess_events(law, np.where(rates > 1e-11, rates, 0)[felt]))
+
+
+def _undirected(graph: Any) -> Graph:
+    if (graph := as_graph(graph)).directed:
+        raise ValueError("the theory is for undirected links: measure it with vl.slowdown")
+    return graph
 
 
 def _decades(low: float, high: float, each: int) -> Floats:

@@ -1,0 +1,144 @@
+"""How opinions are dealt, and whether they can ever agree."""
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from voterlib.inputs import checks
+from voterlib.inputs.graphs import Graph
+
+FREE = -1  # in place of a zealot's opinion
+
+
+@dataclass(frozen=True)
+class Start:
+    """How opinions are dealt, and when a run is given up."""
+
+    initial: float | NDArray[Any]  # the chance of opinion 1, or each node's opinion
+    max_time: float | None
+    kinds: int = 2  # opinions are below this
+    zealots: NDArray[np.int32] | None = None  # each node's fixed opinion, or FREE
+
+    @classmethod
+    def checked(
+        cls, graph: Graph, initial: Any, max_time: Any, opinions: Any = 2, zealots: Any = None
+    ) -> "Start":
+        if max_time is not None and checks.real("max_time", max_time) == math.inf:
+            max_time = None
+        cap = None if max_time is None else checks.positive("max_time", max_time)
+        kinds = checks.integer("opinions", opinions, 2)
+        if isinstance(initial, numbers.Real | str | None):
+            if not 0 <= (dealt := checks.real("initial", initial)) <= 1:
+                raise ValueError(f"initial is a probability, from 0 to 1, not {initial}")
+            if kinds > 2 and dealt != 0.5:
+                raise ValueError("more than two opinions are dealt uniformly: leave out initial")
+        else:
+            dealt = _checked_array(graph, initial)
+            if 2 < kinds <= np.max(dealt):
+                raise ValueError(f"initial holds opinion {np.max(dealt)}, but opinions={kinds}")
+            kinds = max(kinds, int(np.max(dealt)) + 1)
+        if kinds**2 * graph.n_nodes >= 2**63:
+            raise ValueError(f"{kinds:,} opinions are too many for {graph.n_nodes:,} nodes")
+        return cls(dealt, cap, kinds, _checked_zealots(graph, zealots, kinds))
+
+    @property
+    def is_random(self) -> bool:
+        return isinstance(self.initial, float)
+
+    @property
+    def share(self) -> float:
+        """The expected share of nodes with opinion 1, zealots aside."""
+        if self.is_random:
+            return float(self.initial) if self.kinds == 2 else 1 / self.kinds
+        return float(np.mean(self.initial == 1))
+
+    @property
+    def chances(self) -> list[tuple[float, int]]:
+        """Of a random start: each chance that an opinion has, and how many opinions have it."""
+        return (
+            [(self.share, 1), (1 - self.share, 1)]
+            if self.kinds == 2
+            else [(self.share, self.kinds)]
+        )
+
+    @property
+    def is_unanimous(self) -> bool:
+        """Whether every run begins in consensus."""
+        if self.is_random and self.share not in (0, 1):
+            return False
+        dealt = np.asarray(self.initial)
+        return not np.ptp(
+            dealt if self.zealots is None else np.where(self.zealots == FREE, dealt, self.zealots)
+        )
+
+    @property
+    def all_differ(self) -> bool:
+        return not self.is_random and len(np.unique(self.initial)) == np.size(self.initial)
+
+    def obstacle(self, graph: Graph) -> str:
+        """Why a connected graph may never agree from this start; empty if it surely will."""
+        held = np.unique(FREE if self.zealots is None else self.zealots)
+        if (held != FREE).sum() > 1:
+            return "zealots hold different opinions"
+        if not graph.directed:
+            return ""
+        # A source is a group of nodes that copy only each other.
+        groups = graph.strong_component
+        source, target = groups[graph.edges].T
+        sources = np.setdiff1d(groups, target[source != target])
+        if self.zealots is not None:
+            free = np.setdiff1d(sources, groups[self.zealots != FREE])
+            return f"the zealots cannot reach {len(free):,} group(s) of nodes" * bool(len(free))
+        return (len(sources) > 1) * (
+            f"{len(sources):,} separate groups of nodes copy nobody outside them. To keep the "
+            "largest group in which all can reach each other, use graph.largest_component("
+            "strong=True), or largest_component='strong' when reading a file"
+        )
+
+
+def _checked_array(graph: Graph, initial: Any) -> Any:
+    if isinstance(initial, Mapping):
+        raise TypeError("initial must be a probability or an array in the order of the nodes")
+    opinions = np.asarray(initial)
+    if opinions.shape != (graph.n_nodes,):
+        raise ValueError(
+            f"initial needs one opinion for each of the {graph.n_nodes} nodes, "
+            f"but has shape {opinions.shape}"
+        )
+    number = opinions.astype(float) if opinions.dtype.kind in "biuf" else np.array(math.nan)
+    if not ((number >= 0) & (number < 2**31) & (number == np.floor(number))).all():
+        raise ValueError("the opinions in initial must be whole numbers: 0, 1, 2 and so on")
+    return opinions.astype(np.uint8 if number.max() < 2 else np.int32)
+
+
+def _checked_zealots(graph: Graph, zealots: Any, kinds: int) -> NDArray[np.int32] | None:
+    if not isinstance(zealots, Mapping | None):
+        raise TypeError(
+            f"zealots must map node labels to opinions, as in {{0: 1}}, not {zealots!r}"
+        )
+    if not zealots:
+        return None
+    index, fixed = {label: i for i, label in enumerate(graph.labels)}, np.full(graph.n_nodes, FREE)
+    for label, opinion in zealots.items():
+        if label not in index:
+            raise ValueError(f"zealot {label!r} is no node: labels look like {graph.labels[0]!r}")
+        if checks.integer(f"the opinion of zealot {label!r}", opinion, 0) >= kinds:
+            raise ValueError(f"zealot {label!r} holds opinion {opinion}, but opinions={kinds}")
+        fixed[index[label]] = opinion
+    return fixed.astype(np.int32)
+
+
+def parse_zealots(text: str, labels: Sequence[Any]) -> dict[Any, int]:
+    """Read "Ann=1,Bob=0" as a mapping from labels, which need not be text, to opinions."""
+    by_text, found = {str(label): label for label in labels}, {}
+    for item in filter(None, map(str.strip, text.split(","))):
+        name, _, opinion = (part.strip() for part in item.rpartition("="))
+        if not name or not opinion.isdecimal():
+            raise ValueError(f"cannot read the zealot {item!r}: write LABEL=OPINION, as in Ann=1")
+        found[by_text.get(name, name)] = int(opinion)
+    return found
