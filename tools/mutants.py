@@ -21,6 +21,7 @@ NOTEBOOKS = sorted([*ROOT.glob("notebooks/*_derive_*"), *ROOT.glob("notebooks/*_
 
 WEIGHTS = "engines/test_distributions.py::test_a_uniform_weight_divides_all_times"
 UNITS = "engines/test_distributions.py::test_the_mean_interval_multiplies_all_times"
+VARIANTS = "engines/test_variants.py::test_reference"
 CAPPED = "running/test_replaying.py::test_a_capped_replay_is_the_lesser_of_the_free_one_and_the_cap"
 
 # Fault: (file, the sound text, the faulty text), and the test that must catch it, if any.
@@ -85,6 +86,12 @@ FAULTS = {
         "theory/prediction.py",
         "np.exp(log_rho + log_g(np.log(s) + log_rho))",
         "np.exp(log_g(np.log(s)))",
+    ),
+    "a change of opinion resets no clock": (
+        "engines/direct.py",
+        "born[node], due[node] = now, now",
+        "due[node] = now",
+        VARIANTS,
     ),
     "a weighted clock wakes from an unscaled gap": (
         "engines/active.py",

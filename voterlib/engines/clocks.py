@@ -275,7 +275,7 @@ def _play_cutoff(law: Clock, rng: Stream, gap: float) -> tuple[float, float]:
         age -= step
 
 
-@inline
+@outline
 def _age_without_renewal(law: Clock, rng: Stream, gap: float) -> float:
     """The rare branch of the skip: play the gap with the reduced hazard h(age) - h1(s)."""
     s = age = 0.0

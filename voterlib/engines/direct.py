@@ -29,21 +29,24 @@ def workspace(net: Network, law: Clock, log: Log | None = None) -> tuple[Any, ..
 @kernel
 def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
     for row in out:
-        # The same call twice: the compiler strips from the first what the paper's model spares.
-        if not (terms.noise or terms.reset or len(terms.zealots) or work[-1].kind):  # noqa: SIM114
-            _play(net, law, terms, rng, work, row)
-        else:
-            _play(net, law, terms, rng, work, row)
+        extras = terms.noise or terms.reset or len(terms.zealots) or terms.kinds > 2
+        if extras or work[-1].kind or len(terms.weights) or len(terms.times):
+            _play(net, law, terms, rng, work, row, True)
+        else:  # the compiler strips from this copy all that the paper's model spares
+            _play(net, law, terms, rng, work, row, False)
         if halted(rng):
             return
 
 
 @inline
-def _play(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, row: Any) -> None:
+def _play(
+    net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, row: Any, extras: bool
+) -> None:
     opinion, queue, born, due, tally, log = work
+    noisy, reset = extras and terms.noise > 0, extras and terms.reset
     ones = begin(terms, rng, row, opinion)
     _wind(net, law, terms, rng, work)
-    # All nodes hold opinion x just if the sum of (opinion - x)^2 is 0. Two sums tell that.
+    # All nodes hold opinion x just if the opinions' mean is x and that of their squares x^2.
     total: Any = 0
     squares: Any = 0
     for node in range(net.n):
@@ -56,45 +59,44 @@ def _play(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, row: A
     now, size, flips, row.winner = 0.0, net.clocks, 0, CENSORED
     new: Any = int64(opinion[0])
     horizon = observe(terms, net, row, opinion, -1.0)
-    whim = exponential(rng) / (net.n * terms.noise) if terms.noise else math.inf
+    whim = exponential(rng) / (net.n * terms.noise) if noisy else math.inf
     while True:
-        if squares == new * (2 * total - net.n * new) and row.winner == CENSORED:
+        agreed = total == net.n * new and (not extras or squares == total * new)
+        if agreed and row.winner == CENSORED:
             row.time, row.winner = now, new
-            if not terms.noise:
+            if not noisy:
                 break
         now, clock = earliest(queue)
-        now = min(now, whim)
+        now = min(now, whim) if noisy else now
         if now >= horizon or halted(rng):
-            horizon = observe(terms, net, row, opinion, now)
+            horizon = observe(terms, net, row, opinion, now) if extras else horizon
             if now >= terms.max_time or halted(rng):
                 break
-        if terms.noise and now == whim:
+        if noisy and now == whim:
             whim += exponential(rng) / (net.n * terms.noise)
             target, new = pick(word(rng), net.n), pick(word(rng), terms.kinds)
-        elif terms.reset and due[clock] != now:
+        elif reset and due[clock] != now:
             size = pop(queue, size)
             continue
         else:
             speed = rate(net, clock)
-            if terms.reset:
+            if reset:
                 due[clock] = now + remaining(law, rng, (now - born[clock]) * speed) / speed
-            replace(
-                queue, size, due[clock] if terms.reset else now + interval(law, rng) / speed, clock
-            )
+            replace(queue, size, due[clock] if reset else now + interval(law, rng) / speed, clock)
             source, target = update(net, clock, word(rng))
             new = int64(opinion[uint64(source)])
 
         old = int64(opinion[uint64(target)])
-        if len(terms.zealots) and terms.zealots[target] != FREE:
+        if extras and len(terms.zealots) and terms.zealots[target] != FREE:
             new = old
         opinion[uint64(target)] = new
         total, squares, flips = total + new - old, squares + new**2 - old**2, flips + (new != old)
-        if len(terms.weights):
+        if extras and len(terms.weights):
             tally[ones] += new != old
             ones += new - old
-        if log.kind and new != old:
+        if extras and log.kind and new != old:
             note(log, float(row.run), now, float(target), float(new), 0.0)
-        if terms.reset and new != old:
+        if reset and new != old:
             size = _reset(net, law, rng, work, size, target, now)
     observe(terms, net, row, opinion, math.inf)
     row.flips = flips

@@ -113,7 +113,7 @@ def lomax(rng: Stream, table: Any, shape: float) -> float:
     return _lomax_edge(rng, table, shape, int64(layer), x)
 
 
-@inline
+@outline
 def _lomax_edge(rng: Stream, table: Any, shape: float, layer: Any, x: float) -> float:
     """Settle a point that may lie above the curve, drawing again if it does."""
     while True:

@@ -28,7 +28,7 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
     opinion = work[0]
     for row in out:
         ones = begin(terms, rng, row, opinion)
-        if len(terms.weights):  # noqa: SIM114
+        if len(terms.weights) or len(terms.times):  # noqa: SIM114
             _sort(net, law, terms, rng, work, row, ones)
         else:
             _sort(net, law, terms, rng, work, row, ones)
@@ -69,8 +69,10 @@ def _play(
     while 0 < ones < net.n:
         now += spacing * exponential(rng)
         if now >= horizon or halted(rng):
+            if not len(terms.times) or halted(rng):
+                break
             horizon = observe(terms, net, row, opinion, now)
-            if now >= terms.max_time or halted(rng):
+            if now >= terms.max_time:
                 break
         bits = word(rng)
         clock = pick(bits, net.clocks)

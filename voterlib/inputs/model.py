@@ -110,10 +110,11 @@ class Model:
     def describe(self) -> dict[str, Any]:
         """Everything that defines the model, as plain values and arrays."""
         graph, law = self.graph, self.law
-        links = {"circulant": graph.degree} if isinstance(graph, Circulant) else {}
+        links: Any = (
+            {"circulant": graph.degree} if isinstance(graph, Circulant) else {"edges": graph.edges}
+        )
         return {
-            "graph": {"nodes": graph.n_nodes, **(links or {"edges": graph.edges})}
-            | directions(graph),
+            "graph": {"nodes": graph.n_nodes, **links, **directions(graph)},
             "weights": self.weights,
             "law": {"name": type(law).__name__, **law.parameters()},
             "rule": self.rule,

@@ -82,25 +82,21 @@ def expected_costs(
     # so when few clocks compete to end a silence.
     total_rate = graph.n_links if weights is None else weights.sum()
     poisson_events = events = math.log(2) * n * typical_resistance(graph, weights) * total_rate
-    if law.kind == clocks.POWER and law.shape > 1:
+    meanless = model.law.mean == math.inf
+    if meanless:
+        events *= 1000
+    elif law.kind == clocks.POWER:
         rivals = 1 if rule == "voter" else max(degrees.mean() - 1, 1)
         events *= (1 + 1.2 / (law.shape - 1) ** 1.5 / rivals) * (100 if tail <= 1 else 1)
-    elif law.kind == clocks.POWER:  # with no mean, events become ever rarer
-        events *= 1000
-    done = min(horizon / model.law.unit * model.n_clocks / events, 1)
-    events *= done
+    span = min(horizon / model.law.unit, events / model.n_clocks)  # how long a run goes on
+    done, events = span * model.n_clocks / events, span * model.n_clocks
     proposals = events * law.bound
-    if law.kind == clocks.POWER and law.shape <= 1:
-        events = min(
-            events, model.n_clocks * 3 * (1 + events / model.n_clocks) ** (0.8 * law.shape)
-        )
-    elif model.reset == "change" and law.kind != clocks.EXPONENTIAL:  # most clocks are old
-        events *= _late_hazard(law, events / model.n_clocks) ** 0.7
     if weights is not None:
         rates = clock_rates(graph, rule, weights)
         proposals *= rates.max() / rates.mean()
+    events *= _activity(law, span, model.reset == "change", meanless)
     flips = n * n * share * (1 - share) * done ** (0.5 if k < 2.5 else 0.8)
-    flips = min(flips, events / 2)
+    flips = events / 3 if meanless else min(flips, events / 2)
     hops = 3.5 * (poisson_events if rule == "voter" else events) / n + n * max(math.log(n) - 3, 0)
 
     draw = 4 if law.kind <= clocks.POWER else 25
@@ -120,7 +116,11 @@ def expected_costs(
     }
 
 
-def _late_hazard(law: Clock, age: float) -> float:
-    if law.kind >= clocks.INERTIA:
-        return float(law.table[0, clocks.FLOOR])
-    return min(law.shape / (law.scale + age), 1) if law.kind == clocks.POWER else 1.0
+def _activity(law: Clock, span: float, by_change: bool, meanless: bool) -> float:
+    """A clock's events for each unit of time. If only changes reset it, it is mostly old."""
+    if law.kind >= clocks.INERTIA and by_change:
+        return float(law.table[0, clocks.FLOOR]) ** 0.4
+    age = max(span / law.scale, 1)
+    if law.kind == clocks.POWER and by_change:
+        return law.bound * min(5 * math.log1p(age) / age, 1) ** (1 if meanless else 0.7)
+    return law.bound * age ** (0.75 * law.shape - 1) if meanless else 1.0

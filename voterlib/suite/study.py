@@ -17,7 +17,7 @@ from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate
 from voterlib.running.averaging import curves
 from voterlib.running.cluster import connect
-from voterlib.running.precision import slowdown
+from voterlib.running.precision import mean_time, slowdown
 from voterlib.running.replaying import null_models
 from voterlib.running.simulation import simulate
 from voterlib.suite.parameters import parse
@@ -70,6 +70,13 @@ class Study:
         """`vl.curves` through the store."""
         given = self._point(graph := as_graph(graph), law, rule, options, "curves")
         return self._call(curves, graph, law, times, **{"runs": self.runs} | given)
+
+    def mean_time(
+        self, graph: Any, law: Law, precision: float = 0.01, *, rule: str = "link", **options: Any
+    ) -> Estimate:
+        """`vl.mean_time` through the store."""
+        given = self._point(graph := as_graph(graph), law, rule, options, "mean")
+        return self._call(mean_time, graph, law, precision, **given)
 
     def _point(
         self, graph: Graph, law: Law, rule: str, options: dict[str, Any], *purpose: str

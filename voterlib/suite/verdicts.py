@@ -3,19 +3,32 @@
 A test is True, False, or None where the interval leaves it undecided.
 """
 
+import math
 from typing import Any
 
-from voterlib.results.statistics import Estimate
+from voterlib.results.statistics import LOWER_BOUND, Estimate
 
 Test = bool | None
 
 
 def above(estimate: Estimate, value: float) -> Test:
+    """Censoring leaves one side of an estimate open. A censored median is known to pass its cap."""
+    low = estimate.value if math.isnan(estimate.low) and not estimate.heavy else estimate.low
+    if estimate.bound == LOWER_BOUND:
+        return bool(low > value) or None
+    if estimate.bound:
+        return None
     return True if estimate.low > value else False if estimate.high < value else None
+
+
+def below(estimate: Estimate, value: float) -> Test:
+    return None if (test := above(estimate, value)) is None else not test
 
 
 def within(estimate: Estimate, value: float, tolerance: float) -> Test:
     """Whether the whole interval lies within the tolerance of the value, or wholly outside."""
+    if estimate.bound:
+        return False if above(estimate, value + tolerance) else None
     low, high = value - tolerance, value + tolerance
     if estimate.high < low or estimate.low > high:
         return False

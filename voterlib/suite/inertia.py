@@ -1,0 +1,26 @@
+"""Node clocks that age, against Poisson clocks of rate 1. Two notebooks share these runs."""
+
+from typing import Any
+
+import networkx as nx
+
+from voterlib.inputs.graph_adapters import as_graph
+from voterlib.inputs.graphs import Graph, complete, random_regular
+from voterlib.inputs.laws import Exponential, Law
+from voterlib.results.runs import Runs
+from voterlib.suite.study import Study
+
+
+def graphs(side: int, seed: int) -> dict[str, Graph]:
+    """Three graphs of side x side nodes."""
+    torus = nx.grid_2d_graph(side, side, periodic=True)
+    torus.name = f"torus({side})"
+    regular = random_regular(side**2, 4, seed=seed)
+    return {"complete": complete(side**2), "random regular": regular, "torus": as_graph(torus)}
+
+
+def pair(study: Study, graph: Graph, law: Law, reset: str, runs: int) -> tuple[Runs, Runs]:
+    """Runs under the voter rule from age zero, censored at 100 N; and the Poisson baseline."""
+    options: dict[str, Any] = {"rule": "voter", "ages": "zero", "max_time": 100 * graph.n_nodes}
+    baseline = study.simulate(graph, Exponential(), rule="voter", runs=20 * study.runs)
+    return study.simulate(graph, law, reset=reset, runs=runs, **options), baseline
