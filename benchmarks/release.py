@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from .measure import against, figure, table
 
@@ -20,26 +21,22 @@ for line in sys.stdin:
     began = time.process_time()
     runs = eval(line)
     seconds = time.process_time() - began
-    print(seconds / (runs.flips.sum() if "flips" in line else len(runs)), flush=True)
+    print(seconds / (runs.flips.sum() if "count_flips" in line else len(runs)), flush=True)
 """
+FLIPS = "count_flips=True"
 WORK = [  # name, the arguments of simulate, rounds, target
-    ("ring, N = 1000: a flip", "vl.ring(1000), LAW, runs=12, count_flips=True", 15, 1.5),
-    ("random regular, N = 1000: a dual run", "regular(1000), LAW, runs=150", 15, 1.5),
-    ("complete, N = 200: a flip", "vl.complete(200), LAW, runs=500, count_flips=True", 15, 0.95),
-    ("random regular, thinning: a flip", "regular(300), LAW, runs=200, count_flips=True", 15, 0.95),
+    ("ring, N = 1000: a flip", "vl.ring(1000), LAW, runs=6, count_flips=True", 40, 1.5),
+    ("random regular, N = 1000: a dual run", "regular(1000), LAW, runs=50", 40, 1.5),
+    ("the same, exponential", "regular(1000), vl.Exponential(), runs=600", 60, 0.95),
+    ("thinning, complete, N = 200: a flip", f"vl.complete(200), LAW, runs=150, {FLIPS}", 60, 0.95),
+    ("thinning, random regular, N = 300: a flip", f"regular(300), LAW, runs=60, {FLIPS}", 60, 0.95),
     (
-        "complete, direct: a flip",
-        "vl.complete(100), LAW, runs=300, count_flips=True, engine='direct'",
-        15,
+        "direct, complete, N = 100: a run",
+        "vl.complete(100), LAW, runs=150, engine='direct'",
+        60,
         0.95,
     ),
-    (
-        "exponential, random regular: a dual run",
-        "regular(1000), vl.Exponential(), runs=2000",
-        15,
-        0.95,
-    ),
-    ("`cutoff:1.5,100`, scale-free, N = 5000: a run", "scale_free(5000), CUTOFF, runs=8", 3, 5),
+    ("`cutoff:1.5,100`, scale-free, N = 5000: a run", "scale_free(5000), CUTOFF, runs=4", 3, 5),
 ]
 
 
@@ -60,10 +57,10 @@ def main() -> None:
         rows = []
         for name, arguments, rounds, target in WORK:
             turns = [[ask(server, arguments) for server in servers] for _ in range(rounds)]
-            then, now = map(min, zip(*turns, strict=True))
+            then, now = map(median, zip(*turns, strict=True))
             unit, factor = ("ns", 1e9) if now < 1e-5 else ("ms", 1e3)
             times = [f"{figure(seconds * factor)} {unit}" for seconds in (then, now)]
-            rows.append([name, *times, *against(then / now, target)])
+            rows.append([name, *times, *against(median(a / b for a, b in turns), target)])
         for server in servers:
             server.communicate()
     table(["Work", "Release 1.0", "Now", "Ratio", "Target", "Met"], rows)

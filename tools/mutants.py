@@ -22,6 +22,7 @@ NOTEBOOKS = sorted([*ROOT.glob("notebooks/*_derive_*"), *ROOT.glob("notebooks/*_
 WEIGHTS = "engines/test_distributions.py::test_a_uniform_weight_divides_all_times"
 UNITS = "engines/test_distributions.py::test_the_mean_interval_multiplies_all_times"
 VARIANTS = "engines/test_variants.py::test_reference"
+RESET = f"{VARIANTS}[graph2-inertia:0.1,0.9-options2-None-33.729-0.063]"
 CAPPED = "running/test_replaying.py::test_a_capped_replay_is_the_lesser_of_the_free_one_and_the_cap"
 
 # Fault: (file, the sound text, the faulty text), and the test that must catch it, if any.
@@ -91,27 +92,37 @@ FAULTS = {
         "engines/direct.py",
         "born[node], due[node] = now, now",
         "due[node] = now",
-        VARIANTS,
+        RESET,
     ),
     "a weighted clock wakes from an unscaled gap": (
         "engines/active.py",
         "(now - due[woken]) * speed",
         "now - due[woken]",
-        WEIGHTS,
+        f"{WEIGHTS}[active-link]",
     ),
-    "the same in the dual": ("engines/dual.py", "(now - time) * speed", "now - time", WEIGHTS),
-    "a woken clock's age is unscaled": ("engines/active.py", "age / speed", "age", WEIGHTS),
+    "the same in the dual": (
+        "engines/dual.py",
+        "(now - time) * speed",
+        "now - time",
+        f"{WEIGHTS}[dual-link]",
+    ),
+    "a woken clock's age is unscaled": (
+        "engines/active.py",
+        "age / speed",
+        "age",
+        f"{WEIGHTS}[active-link]",
+    ),
     "thinning reads an unscaled age": (
         "engines/thinning.py",
         "(now - before) * speed",
         "now - before",
-        WEIGHTS,
+        f"{WEIGHTS}[thinning-link]",
     ),
     "ages ignore the mean interval": (
         "running/job.py",
         'rows["age_sum"] *= self.time_unit',
         "pass",
-        UNITS,
+        f"{UNITS}[active]",
     ),
     "a replay is censored on absolute time": (
         "engines/replay.py",
@@ -154,7 +165,9 @@ def trial(fault: tuple[str, ...] | None) -> tuple[str, str]:
             if (text := path.read_text("utf-8")).count(sound) != 1:
                 return "crashed", f"{fault[0]} no longer holds the text to change, exactly once"
             path.write_text(text.replace(sound, faulty), "utf-8")
-        env = os.environ | {"MPLBACKEND": "agg", "NUMBA_CACHE_DIR": scratch, "PYTHONOPTIMIZE": ""}
+        env = os.environ | {"MPLBACKEND": "agg", "PYTHONOPTIMIZE": ""}
+        if fault and fault[0].startswith("engines/"):  # its machine code is not worth keeping
+            env["NUMBA_CACHE_DIR"] = scratch
         if tests and (outcome := by_tests(tests, scratch, env))[0] != "passed":
             return outcome
         for notebook in [] if fault and tests else NOTEBOOKS:

@@ -112,7 +112,8 @@ def _advice_as_flags() -> Iterator[None]:
 
 def _with_flags(text: str) -> str:
     """Spell the reader's advice, such as `header=True`, as it is typed in a shell."""
-    names = "|".join([*_READER_OPTIONS, "ages", "reset", "opinions"])
+    valued = [name for name, keywords in _READER_OPTIONS.items() if "action" not in keywords]
+    names = "|".join([*valued, "ages", "reset", "opinions"])
     return re.sub(rf"(?<=[ (])({names})=", r"--\1=", text)
 
 
@@ -217,7 +218,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--store", metavar="DIR", help="where finished runs are kept (default: OUT/store)")
     add("--scheduler", default="", metavar="ADDRESS", help="simulate on this Dask scheduler")
-    add("--jobs", type=_whole, help="notebooks at once (default: 2; one a core when quick)")
+    add("--jobs", type=_whole, help="notebooks at once (default: 1; one a core when quick)")
 
     text = "compare consensus times on a network under a law and under exponential clocks"
     simulate = commands.add_parser("simulate", help=text, description=text)

@@ -8,37 +8,43 @@ import pytest
 import voterlib as vl
 from voterlib.engines import STREAM_VERSION
 from voterlib.inputs import laws
-from voterlib.running import dispatch
+from voterlib.inputs.model import Model
+from voterlib.inputs.tails import Tail
+from voterlib.running.simulation import prepare
 
 STORE = vl.Store(Path(__file__).parents[2] / "figures" / "data")
 ENTRIES = STORE.entries()
 RECORDS = [entry.inputs["graph"] for entry in ENTRIES if "contacts" in entry.inputs]
 
 
-def job_of(entry, monkeypatch):
+def job_of(entry):
     """Rebuild an entry's job from its stored inputs alone."""
     inputs, links = entry.inputs, entry.inputs["graph"]
     n, k = links["nodes"], links.get("circulant")
     if k:
         graph = vl.complete(n) if k == n - 1 else vl.extended_ring(n, k)
     else:
-        graph = vl.Graph(n, STORE.array(links["edges"]))
+        graph = vl.Graph(n, STORE.array(links["edges"]), directed="directed" in links)
     law = dict(inputs["law"])
-    options = {key: inputs[key] for key in ("rule", "initial", "max_time", "engine", "seed")}
-    monkeypatch.setattr(dispatch, "execute", lambda job, *_, **__: job)
     law = getattr(laws, law.pop("name"))(**law)
-    return vl.simulate(graph, law, count_flips="flips" in inputs["columns"], **options)
+    names = ("rule", "initial", "max_time", "ages", "reset", "opinions", "zealots", "noise")
+    given = {name: inputs[name] for name in names if name in inputs}
+    given = {name: STORE.array(v) if isinstance(v, dict) else v for name, v in given.items()}
+    if "zealots" in given:
+        given["zealots"] = {i: int(v) for i, v in enumerate(given["zealots"]) if v >= 0}
+    model = Model.checked(graph, law, weight=None, **given)
+    return prepare(model, Tail(), inputs["engine"], inputs["seed"], ("time", "winner"), None)[0]
 
 
 @pytest.mark.filterwarnings("error::voterlib.StoreWarning", "ignore::voterlib.InfiniteMeanWarning")
-def test_a_run_of_every_entry_is_simulated_again(monkeypatch):
+def test_a_run_of_every_entry_is_simulated_again():
     rng, checked = np.random.default_rng(1), 0
     for entry in ENTRIES:
         assert entry.inputs["stream"] == STREAM_VERSION, "run make publish"
         if entry.inputs["graph"] not in RECORDS:
             stored = entry.load()
             run = rng.integers(len(stored))
-            fresh = job_of(entry, monkeypatch).compute(run, 1)
+            fresh = job_of(entry).compute(run, 1)
             advice = f"{entry}: if the stream changed, raise STREAM_VERSION and run make publish"
             # The last bits of exp and log differ between maths libraries.
             assert fresh["time"][0] == pytest.approx(stored.time[run], rel=1e-9), advice

@@ -34,6 +34,18 @@ def test_names_stay_text(tmp_path, stem):
     assert len(runs) == {"16": 100, "17": 250}[stem[:2]]
 
 
+def test_a_variant_with_no_consensus_gets_its_curves(tmp_path):
+    (tmp_path / "e.csv").write_text("from,to\na,b\nb,c\nc,a\nd,a\n")
+    parameters = {"file": "e.csv", "directed": "true", "zealots": "a=1, d=0", "times": "1,5"}
+    parameters |= {"law": "ageing:1", "ages": "zero", "rule": "voter", "runs": "50"}
+    command = [sys.executable, "-m", "papermill", NOTEBOOKS / "16_your_network.ipynb", "mine.ipynb"]
+    command += [word for item in parameters.items() for word in ("-p", *item)]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert "zealots hold different opinions" in (tmp_path / "mine.ipynb").read_text("utf-8")
+    curves = pd.read_csv(tmp_path / "out" / "figures" / "your_curves.csv")
+    assert list(curves.time) == [1, 5, 1, 5] and (curves.ongoing == 1).all()
+
+
 def test_a_formula_is_written_as_text(tmp_path):
     write_csv(pd.DataFrame({"=a": ["=1+1", " @x", "b"], "n": [-1, 2, 3]}), tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text() == "'=a,n\n'=1+1,-1\n' @x,2\nb,3\n"

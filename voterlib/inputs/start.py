@@ -69,7 +69,8 @@ class Start:
     @property
     def is_unanimous(self) -> bool:
         """Whether every run begins in consensus."""
-        if self.is_random and self.share not in (0, 1):
+        free = self.zealots is None or FREE in self.zealots
+        if free and self.is_random and self.share not in (0, 1):
             return False
         dealt = np.asarray(self.initial)
         return not np.ptp(

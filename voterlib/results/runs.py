@@ -46,13 +46,18 @@ class Runs:
     """
 
     def __init__(self, columns: Columns, about: About) -> None:
-        self.columns, self.about = columns, about
+        self._columns, self.about = columns, about
         self.time: NDArray[np.float64] = columns["time"]
         self.winner: NDArray[np.int64] = columns["winner"].astype(np.int64)
         self.sweeps = self.time * about.sweeps_per_time
         self.censored = self.winner < 0
         self.engine, self.seed, self.max_time = about.engine, about.seed, about.max_time
         self.tail_bound = math.inf if about.tail_bound is None else about.tail_bound
+
+    @property
+    def columns(self) -> Columns:
+        """All that was recorded, as the store keeps it."""
+        return self._columns
 
     def __len__(self) -> int:
         return len(self.time)

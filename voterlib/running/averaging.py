@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from voterlib.inputs import checks
 from voterlib.inputs.laws import Law
-from voterlib.inputs.model import Model
+from voterlib.inputs.model import MAX_LINKS, Model
 from voterlib.inputs.tails import Tail
 from voterlib.results.store import Store
 from voterlib.running import dispatch, encoding, engine_choice
@@ -70,6 +70,8 @@ def curves(
         zealots=zealots,
         noise=noise,
     )
+    if model.start.kinds > 2 and model.graph.n_links > MAX_LINKS:
+        raise ValueError(f"with many opinions each link is looked at, and {MAX_LINKS:,} at most")
     engine = engine_choice.choose(engine, model, encoding.clock(law), np.inf, True, False, end)
     job, about = prepare(model, Tail(), engine, seed, ("time", "winner"), weight)
     where = {"workers": workers, "store": store, "executor": executor, "progress": progress}
