@@ -42,6 +42,7 @@ def publish(names: Sequence[str], out: Path, root: Path = ROOT) -> int:
         shutil.rmtree(data)
     shutil.copytree(out / "store", data, dirs_exist_ok=True)
     withhold_contact_records(data)
+    leave_out_quick_runs(data)
     if (claims := out / "figures" / "claims.md").exists():
         replace_claims(root / "README.md", claims.read_text("utf-8"))
     return 0
@@ -58,6 +59,14 @@ def withhold_contact_records(data: Path) -> None:
         if entry.inputs["graph"] in records:
             for name in re.findall(r'"array": "(\w+)"', json.dumps(entry.inputs)):
                 (data / "arrays" / f"{name}.npz").unlink(missing_ok=True)
+
+
+def leave_out_quick_runs(data: Path) -> None:
+    """Delete long series of runs on tiny graphs: most of the bytes, and redone in moments."""
+    for entry in Store(data).entries():
+        size = sum(path.stat().st_size for path in entry.folder.iterdir())
+        if entry.inputs["graph"]["nodes"] <= 36 and size > 30_000:
+            shutil.rmtree(entry.folder)
 
 
 def remove_injected_cell(notebook: nbformat.NotebookNode) -> None:
