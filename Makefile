@@ -15,6 +15,7 @@ figures: $(READY)
 
 # Two jobs keep the cores busy while the wheel route installs. GNU Make 3 cannot group output.
 test: lint
+	$(BIN)/python tools/compile.py
 	$(MAKE) --jobs=2 --keep-going $(if $(filter output-sync,$(.FEATURES)),--output-sync) \
 		--no-print-directory wheel pytest nbval
 
@@ -22,7 +23,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache --no-logo
 
 pytest: $(READY)
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import nbformat
 
+from voterlib.engines import jit
 from voterlib.suite import reproduce
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -39,6 +40,10 @@ def check(scratch: Path) -> None:
     run(*pip, "--python", python, "install", "--constraint", ROOT / "requirements.txt", wheel)
     shutil.rmtree(venv / "share" / "jupyter" / "kernels", ignore_errors=True)
     home.mkdir()
+    # Reuse the main engines if they are compiled. The replay engine must compile from the wheel.
+    if cache := jit._cache_folder():
+        others = shutil.ignore_patterns("replay*", "*.tmp.*")
+        shutil.copytree(cache, home / ".cache/voterlib" / jit.SOURCE_HASH, ignore=others)
     clean = {"cwd": home, "env": {"HOME": str(home), "PATH": os.defpath, "LANG": "C.UTF-8"}}
     # Root ignores file modes until it gives up the capability to do so.
     user = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 else ()

@@ -1,5 +1,6 @@
 from . import theory as theory
 from .inputs import tails as tails
+from .inputs.base_law import Law as Law
 from .inputs.contacts import Contacts as Contacts
 from .inputs.graph_adapters import as_graph as as_graph
 from .inputs.graphs import Graph as Graph
@@ -7,12 +8,11 @@ from .inputs.graphs import complete as complete
 from .inputs.graphs import extended_ring as extended_ring
 from .inputs.graphs import random_regular as random_regular
 from .inputs.graphs import ring as ring
-from .inputs.laws import Ageing as Ageing
+from .inputs.hazard_laws import Ageing as Ageing
+from .inputs.hazard_laws import Inertia as Inertia
 from .inputs.laws import Empirical as Empirical
 from .inputs.laws import Exponential as Exponential
 from .inputs.laws import Gamma as Gamma
-from .inputs.laws import Inertia as Inertia
-from .inputs.laws import Law as Law
 from .inputs.laws import LogNormal as LogNormal
 from .inputs.laws import PowerLaw as PowerLaw
 from .inputs.laws import PowerLawCutoff as PowerLawCutoff

@@ -13,7 +13,7 @@ from voterlib.engines.batch import Terms
 from voterlib.engines.clocks import Clock
 from voterlib.engines.network import Network, fill_slots
 from voterlib.engines.random import Stream, ziggurat
-from voterlib.inputs import laws
+from voterlib.inputs import hazard_laws, laws
 from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.model import MAX_LINKS as MAX_LINKS
 from voterlib.inputs.model import RULES, Model, Start, clock_rates, sides
@@ -34,17 +34,17 @@ def clock(law: laws.Law) -> Clock:
     match law:
         case laws.Exponential() | laws.Weibull(shape=1) | laws.Gamma(shape=1):
             return plain._replace(bound=1.0, skip=0.0)
-        case laws.Floored(knee=0):
+        case hazard_laws.Floored(knee=0):
             return clock(laws.Exponential())
-        case laws.Ageing(b=b, floor=0) if b > 1:
+        case hazard_laws.Ageing(b=b, floor=0) if b > 1:
             return clock(laws.PowerLaw(b + 1))
-        case laws.Ageing(b=b, c=c, floor=0):
+        case hazard_laws.Ageing(b=b, c=c, floor=0):
             return plain._replace(
                 kind=clocks.POWER, shape=b, scale=c, bound=b / c, table=ziggurat(b)
             )
-        case laws.Ageing(b=b, c=c):
+        case hazard_laws.Ageing(b=b, c=c):
             return _floored(law, plain._replace(kind=clocks.AGEING, shape=b, scale=c / law.mean))
-        case laws.Inertia(mu=mu):
+        case hazard_laws.Inertia(mu=mu):
             return _floored(law, plain._replace(kind=clocks.INERTIA, shape=mu * law.mean**2))
         case laws.PowerLaw(alpha=alpha):
             return plain._replace(
@@ -79,7 +79,7 @@ def clock(law: laws.Law) -> Clock:
     raise TypeError(f"law must be one of voterlib's laws, such as vl.PowerLaw(3.5), not {law!r}")
 
 
-def _floored(law: laws.Floored, begun: Clock) -> Clock:
+def _floored(law: hazard_laws.Floored, begun: Clock) -> Clock:
     facts = [law.floor * law.mean, law._fall(law.knee), law.equilibrium_survival(law.knee)]
     bound = float(law.hazard(0)) * law.mean
     return begun._replace(cutoff=law.knee / law.mean, bound=bound, table=np.array([facts]))
