@@ -36,7 +36,7 @@ WORK = [  # name, the arguments of simulate, rounds, target
         60,
         0.95,
     ),
-    ("`cutoff:1.5,100`, scale-free, N = 5000: a run", "scale_free(5000), CUTOFF, runs=4", 3, 5),
+    ("`cutoff:1.5,100`, scale-free, N = 5000: a run", "scale_free(5000), CUTOFF, runs=32", 1, 5),
 ]
 
 

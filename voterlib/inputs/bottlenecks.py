@@ -1,11 +1,14 @@
 """Two measures of a connected graph's bottlenecks, each in about linear time."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from voterlib.inputs.graphs import Circulant, Graph, pair_codes
+
+_CUTS: WeakKeyDictionary[Graph, int] = WeakKeyDictionary()
 
 
 def _spanning_tree(graph: Graph) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -23,6 +26,12 @@ def smallest_cut(graph: Graph) -> int:
     This is the edge connectivity, except on graphs of over 1000 links and connectivity above 2,
     for which it is the least degree.
     """
+    if graph not in _CUTS:  # every simulation asks, and the exact search can take longer than one
+        _CUTS[graph] = _find_cut(graph)
+    return _CUTS[graph]
+
+
+def _find_cut(graph: Graph) -> int:
     if graph.directed:  # as if its links had no directions
         codes = np.unique(pair_codes(graph.n_nodes, graph.edges))
         graph = Graph(graph.n_nodes, np.column_stack(np.divmod(codes, graph.n_nodes)))

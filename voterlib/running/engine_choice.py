@@ -96,7 +96,7 @@ def expected_costs(
         proposals *= rates.max() / rates.mean()
     events *= _activity(law, span, model.reset == "change", meanless)
     flips = n * n * share * (1 - share) * done ** (0.5 if k < 2.5 else 0.8)
-    flips = events / 3 if meanless else min(flips, events / 2)
+    flips = events / (3 if k > 2.5 else 12) if meanless else min(flips, events / 2)
     hops = 3.5 * (poisson_events if rule == "voter" else events) / n + n * max(math.log(n) - 3, 0)
 
     draw = 4 if law.kind <= clocks.POWER else 25
