@@ -125,6 +125,8 @@ def test_the_method_follows_the_work():
     graph = vl.random_regular(2000, 4, seed=1)
     assert vl.mean_time(graph, POISSON, 0.1, seed=1).method == "dual"
     assert vl.mean_time(vl.complete(100), LAW, seed=1).method == "controls"
+    star = vl.mean_time(nx.star_graph(29), vl.PowerLaw(5), 0.03, rule="invasion", seed=1)
+    assert star.method == "dual"  # once its forward runs have shown how long they are
 
 
 def test_the_limit_is_labelled_and_close_on_a_complete_graph():

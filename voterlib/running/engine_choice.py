@@ -70,6 +70,13 @@ def choose(
     return engine
 
 
+def expected_events(model: Model) -> float:
+    """In one run with Poisson link clocks, whose T is near N ln 2 times the resistance."""
+    graph, weights = model.graph, model.weights
+    total_rate = graph.n_links if weights is None else weights.sum()
+    return math.log(2) * graph.n_nodes * typical_resistance(graph, weights) * total_rate
+
+
 def expected_costs(
     model: Model, law: Clock, tail: float, horizon: float = math.inf
 ) -> dict[str, float]:
@@ -78,10 +85,8 @@ def expected_costs(
     n, share, degrees = graph.n_nodes, model.start.share, graph.degrees.astype(float)
     k = float(degrees @ degrees / degrees.sum())  # the degree at the end of a typical link
 
-    # With Poisson clocks T is near N ln 2 times the resistance. Heavy tails stretch it, the more
-    # so when few clocks compete to end a silence.
-    total_rate = graph.n_links if weights is None else weights.sum()
-    poisson_events = events = math.log(2) * n * typical_resistance(graph, weights) * total_rate
+    # Heavy tails stretch T, the more so when few clocks compete to end a silence.
+    poisson_events = events = expected_events(model)
     meanless = model.law.mean == math.inf
     if meanless:
         events *= 1000

@@ -266,6 +266,10 @@ def _estimate(model: Model, request: Request) -> Estimate:
         if count >= cap:
             return _at_the_cap(estimate, enough)
 
+        if best.estimator.name == "plain" and count <= PILOT:
+            # Under a node rule, hubs can make a forward run far longer than was guessed.
+            events = runs.sweeps.mean() * model.graph.n_nodes
+            best.cost *= max(events / (3 * engine_choice.expected_events(model)), 1)
         if runs.time.any() and not estimate.bound:
             scatter_of_t = runs.time.std() / runs.time.mean()
             best = min(candidates, key=lambda c: c.cost_to_go(precision, scatter_of_t))
