@@ -20,12 +20,14 @@ dependencies:
   - networkx>=3.4
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - psutil>=5.9
   - pygments>=2.17
   - pytest
   - pytest-xdist
+  - python-dateutil>=2.8
   - pyyaml
   - ruff
   - scipy>=1.15

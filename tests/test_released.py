@@ -30,7 +30,8 @@ def signature_fault(found, text):
         name = list(new)[0] if name == "self" else name
         if name not in new:
             return f"{name} is gone"
-        if was.kind != was.KEYWORD_ONLY and (list(new)[place], new[name].kind) != (name, was.kind):
+        by_place = was.kind not in (was.KEYWORD_ONLY, was.VAR_KEYWORD)
+        if by_place and (list(new)[place], new[name].kind) != (name, was.kind):
             return f"{name} has moved"
         if was.default not in (was.empty, ...) and new[name].default != was.default:
             return f"the default of {name} has changed"

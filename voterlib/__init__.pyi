@@ -18,6 +18,7 @@ from .inputs.laws import PowerLaw as PowerLaw
 from .inputs.laws import PowerLawCutoff as PowerLawCutoff
 from .inputs.laws import Weibull as Weibull
 from .inputs.tails import InfiniteMeanWarning as InfiniteMeanWarning
+from .readers import ReadingWarning as ReadingWarning
 from .readers import read_contacts as read_contacts
 from .readers import read_graph as read_graph
 from .results import interval_fits as interval_fits

@@ -13,6 +13,9 @@ from hypothesis import strategies as st
 
 import voterlib as vl
 
+# Tiny files prove little, so many raise a doubt. test_evidence.py checks which.
+pytestmark = pytest.mark.filterwarnings("ignore::voterlib.ReadingWarning")
+
 seeded = settings(
     max_examples=60,
     derandomize=True,

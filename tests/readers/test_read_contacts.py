@@ -5,6 +5,9 @@ import pytest
 
 import voterlib as vl
 
+# Tiny files prove little, so many raise a doubt. test_evidence.py checks which.
+pytestmark = pytest.mark.filterwarnings("ignore::voterlib.ReadingWarning")
+
 ROWS = [(10, "1", "2"), (30, "2", "3"), (70, "1", "3")]
 DATES = [datetime(2024, 3, day, hour, 5, tzinfo=UTC) for day, hour in ((2, 0), (3, 12), (14, 23))]
 
@@ -105,7 +108,7 @@ def test_day_and_month(write):
         ("1 2 3\n2 3 1\n3 1 2\n", "columns="),
         ("1 2 5 10\n2 3 6 20\n3 1 7 30\n", "columns="),
         ("Source,Target,Weight\na,b,1\nb,c,2\n", "columns="),
-        ("i,j,start,end_time\na,b,1,2\nb,c,2,5\n", "columns="),
+        ("i,j,sent_time,read_time\na,b,1,9\nb,c,7,5\nb,c,8,8\n", "columns="),
         ("1 2\n2 3\n", "no time"),
         ("a,b,13/01/2024\na,b,14/01/2024\na,b,01/15/2024\n", "line 3"),
         ("a,b,2024-02-28\na,b,2024-02-30\n", "line 2"),

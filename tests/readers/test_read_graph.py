@@ -10,6 +10,9 @@ import scipy.io
 
 import voterlib as vl
 
+# Tiny files prove little, so many raise a doubt. test_evidence.py checks which.
+pytestmark = pytest.mark.filterwarnings("ignore::voterlib.ReadingWarning")
+
 PLAIN = "1 2 0.5\n2 3 1.5\n1 3 2\n3 10 4\n"
 CSV = PLAIN.replace(" ", ",")
 WEIGHTS = {("1", "2"): 0.5, ("2", "3"): 1.5, ("1", "3"): 2, ("3", "10"): 4}
@@ -125,7 +128,7 @@ def test_code_pages(write):
         ("a,#b\n#b,c\n", {"comments": ""}, 2),
         ("3\n1 2\n2 3\n", {"skip": 1}, 2),
         ("a:b\nb:c\n", {"delimiter": ":"}, 2),
-        ("0,1,1\n1,0,0\n1,0,0\n", {"columns": "i j w"}, 1),
+        ("0,1,2\n1,0,0\n3,0,0\n", {"columns": "matrix"}, 2),
     ],
 )
 def test_ambiguity_names_the_option_that_settles_it(write, text, option, n_links):
@@ -153,7 +156,7 @@ def test_ambiguity_names_the_option_that_settles_it(write, text, option, n_links
         ("", "no rows"),
         ("source,target\n", "no rows"),
         ("1 1\n2 2\n", "two different nodes"),
-        ("*Vertices 2\n1 a\n2 b\n", "Pajek"),
+        ("*Vertices 2\n*Edges\n1 3\n", "line 3 is not valid Pajek"),
         (b"PK\x03\x04\0\0", "workbook"),
         (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "cut short"),
         (MTX + "2 2 1\n% note\n1 2 0,5\n", "line 4"),

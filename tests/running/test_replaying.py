@@ -114,3 +114,24 @@ def test_a_capped_replay_is_the_lesser_of_the_free_one_and_the_cap(timing):
     if timing != "renewal":
         assert np.array_equal(capped.loops[~capped.censored], free.loops[~capped.censored])
         assert (capped.loops <= free.loops).all()
+
+
+def test_the_activity_model_keeps_the_stamps_and_deals_the_links_by_rate():
+    times, pairs = np.array([0, 1, 1, 7]), np.array([[0, 1], [0, 1], [1, 2], [2, 3]])
+    rng = np.random.default_rng(1)
+
+    class Dealt:
+        def __getitem__(self, _):
+            return pairs[rng.integers(4)]
+
+    plain = [plain_replay(times, Dealt(), 8, rng) for _ in range(5000)]
+    options = {"initial": [1, 0, 0, 1], "runs": 50_000, "seed": 1}
+    for timing, alike in (("activity", True), ("recorded", False)):
+        runs = vl.replay(vl.Contacts(times, pairs), timing=timing, **options)
+        assert (stats.ks_2samp(runs.time, plain, method="asymp").pvalue > 1e-4) == alike
+
+
+def test_closed_intervals_have_the_records_rate():
+    contacts = vl.Contacts([0, 1, 9, 4, 2, 5], [[0, 1]] * 3 + [[1, 2]] + [[2, 3]] * 2)
+    assert contacts.intervals().tolist() == [1, 8, 3]
+    assert contacts.intervals(closed=True).tolist() == [1, 8, 1, 10, 3, 7]

@@ -1,4 +1,4 @@
-"""The link rule on recorded contacts, and on two surrogates made from each link's own intervals."""
+"""The link rule on recorded contacts, and on three surrogates of them."""
 
 from typing import Any, NamedTuple
 
@@ -12,19 +12,19 @@ from .network import Network, update
 from .queue import earliest, heapify, new_queue, replace
 from .random import Stream, halted, pick, uniform, word
 
-RECORDED, SHUFFLED, RENEWAL = range(3)
+RECORDED, SHUFFLED, RENEWAL, ACTIVITY = range(4)
 
 
 class Record(NamedTuple):
-    """Contacts in groups: by stamp as recorded, and by link for the surrogates."""
+    """Contacts in groups: by stamp if the stamps are kept, and otherwise by link."""
 
     timing: int
     period: float
     bounds: NDArray[np.int64]  # group g is rows bounds[g] to bounds[g + 1]
     opening: NDArray[np.float64]  # the time of each group's first contact
-    links: NDArray[np.int64]  # as recorded: the link of each row
-    gaps: NDArray[np.float64]  # surrogates: to the link's next row; the last one closes the loop
-    elapsed: NDArray[np.float64]  # surrogates: the running sum of a link's gaps
+    links: NDArray[np.int64]  # by stamp: the link of each row
+    gaps: NDArray[np.float64]  # by link: to the link's next row; the last one closes the loop
+    elapsed: NDArray[np.float64]  # by link: the running sum of a link's gaps
 
 
 def workspace(net: Network, record: Record) -> tuple[Any, ...]:
@@ -36,22 +36,24 @@ def workspace(net: Network, record: Record) -> tuple[Any, ...]:
 @kernel
 def run(net: Network, record: Record, terms: Terms, rng: Stream, work: Any, out: Any) -> None:
     opinion, together, gaps, cursor, queue = work
+    stamped = record.timing == RECORDED or record.timing == ACTIVITY
     for row in out:
         ones = begin(terms, rng, row, opinion)
         start = now = uniform(rng) * record.period
         group, loops, flips = _first_at(record.opening, start), 0, 0
-        if record.timing != RECORDED:
+        if not stamped:
             _wind(record, rng, gaps, cursor, queue, start)
             if halted(rng):
                 return
         while 0 < ones < net.n:
             count = 0
-            if record.timing == RECORDED:
+            if stamped:
                 if group == len(record.opening):
                     group, loops = 0, loops + 1
                 now = loops * record.period + record.opening[group]
                 for i in range(record.bounds[group], record.bounds[group + 1]):
-                    count = _deal(rng, together, count, record.links[i])
+                    drawn = pick(word(rng), len(together)) if record.timing == ACTIVITY else i
+                    count = _deal(rng, together, count, record.links[drawn])
                 group += 1
             else:
                 now = earliest(queue)[0]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -20,9 +21,13 @@ class Contacts:
     The record is played as a loop of length `period`: its span plus its `resolution`, the smallest
     gap between distinct stamps. A part of a record keeps the resolution and period of the whole.
     If it is `directed`, a contact (u, v) is a message: v copies u.
+
+    `unit` is the number of seconds in the unit of time, or None if that is unknown. Dates and
+    durations become seconds.
     """
 
     directed = False
+    unit: float | None = None
 
     def __init__(
         self,
@@ -33,9 +38,18 @@ class Contacts:
         notes: Sequence[str] = (),
         name: str = "contacts",
         directed: bool = False,
+        unit: float | None = None,
     ) -> None:
         self.directed = checks.flag("directed", directed)
-        stamps, ends = np.asarray(times, dtype=float), np.asarray(pairs)
+        stamps, ends = np.asarray(times), np.asarray(pairs)
+        if (
+            stamps.dtype.kind in "mM"
+            or stamps.size
+            and isinstance(stamps.flat[0], date | timedelta)
+        ):
+            stamps, unit = _seconds(stamps), 1
+        stamps = stamps.astype(float, copy=False)
+        self.unit = None if unit is None else checks.positive("unit", unit)
         if stamps.size == 0:
             raise ValueError("the record holds no contacts")
         if stamps.ndim != 1 or ends.shape != (len(stamps), 2) or ends.dtype.kind not in "iu":
@@ -50,7 +64,7 @@ class Contacts:
         order = np.lexsort((link, stamps))
         self.times, self.link = stamps[order], link[order]
         self.n_contacts, self.n_links = len(stamps), len(codes)
-        self.notes, self.name = tuple(notes), name
+        self.notes, self.name = tuple(dict.fromkeys(map(str, notes))), name
         self._edges = np.column_stack(np.divmod(codes, self.n_nodes))
         gaps = np.diff(self.times)
         self.resolution = float(gaps[gaps > 0].min()) if gaps.any() else 0.0
@@ -83,9 +97,16 @@ class Contacts:
         """The order that sorts the contacts by link, and by time within a link."""
         return np.argsort(self.link, kind="stable")
 
-    def intervals(self) -> NDArray[np.float64]:
-        """The gaps between successive contacts of the same link, link after link."""
-        return np.diff(self.times[self.by_link])[np.diff(self.link[self.by_link]) == 0]
+    def intervals(self, closed: bool = False) -> NDArray[np.float64]:
+        """The gaps between successive contacts of the same link, link after link.
+
+        The record's window cuts off the long ones. `closed` adds the gap from each link's last
+        contact round the loop to its first, so that the mean is that of the record's rate.
+        """
+        times, same = self.times[self.by_link], np.diff(self.link[self.by_link], append=-1) == 0
+        gaps = np.diff(times, append=0)
+        gaps[~same] = times[np.roll(~same, 1)] + self.period - times[~same]
+        return gaps if closed else gaps[same]
 
     def conversations(self) -> Contacts:
         """Merge rows of a link that lie one resolution step apart, or less, into the first."""
@@ -120,6 +141,20 @@ class Contacts:
             notes=(*self.notes, note),
             name=self.name,
             directed=self.directed,
+            unit=self.unit,
         )
         part.resolution, part.start, part.period = self.resolution, self.start, self.period
         return part
+
+
+def _seconds(times: NDArray[Any]) -> NDArray[np.float64]:
+    """Durations in seconds, and dates in seconds since 1970; in UTC unless they have a zone."""
+    import pandas as pd
+
+    if times.dtype.kind == "O":
+        if isinstance(times.flat[0], timedelta):
+            times = pd.to_timedelta(times).to_numpy()
+        else:
+            times = pd.to_datetime(times, utc=True).tz_convert(None).to_numpy()
+    origin = np.datetime64(0, "s") if times.dtype.kind == "M" else np.timedelta64(0, "s")
+    return (times - origin) / np.timedelta64(1, "s")

@@ -1,15 +1,18 @@
 """Read networks and contact records from files as people have them.
 
 A file passes through `source` (bytes to text), then `formats`, or else `table` (text to columns),
-`layout` (which column is which) and `values` (numbers and dates); `links` merges the rows. Each
-step adds what it understood to the notes, and refuses what is ambiguous by naming an option.
+`layout` (which column is which) and `rows`; `links` merges the rows. Each step adds what it
+understood to the notes. A reading without evidence is refused by naming an option, or, if it is
+the usual one, kept with a warning.
 """
 
 import os
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,15 +21,16 @@ from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.graphs import Graph
 
+from . import doubts, matrices, rows
+from .doubts import Doubt, ReadingWarning
 from .formats import find_format
-from .layout import Columns, Layout, entries, find_layout, title
-from .links import Links, between_two, must_mirror, number_nodes, odd_labels, to_graph
-from .names import role_of
+from .layout import Columns, Layout, entries, find_layout
+from .links import Links, between_two, must_mirror, to_graph
 from .source import read_text
-from .table import Table, from_frame, from_text
-from .values import NUMERIC, Column, kind_of
+from .table import Table, from_frame, from_text, label_of, title
+from .times import read_times
 
-__all__ = ["read_contacts", "read_graph"]
+__all__ = ["ReadingWarning", "read_contacts", "read_graph"]
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _KONECT = {"asym": "directed", "sym": "undirected", "bip": "undirected"}
@@ -44,15 +48,19 @@ def read_graph(
     comments: str = "#%",
     skip: int = 0,
     directed: bool = False,
+    ignore: Iterable[Any] | None = None,
+    split: str | None = None,
+    sheet: str | None = None,
 ) -> Graph:
-    """Read an edge list, contact list, GML, GraphML or Matrix Market file, or a DataFrame.
+    """Read a list of links or contacts, an adjacency matrix, a graph file or a DataFrame.
 
-    Its labels are text as typed, and numeric columns become its
-    `attributes`. Its `notes` say what was understood, merged and dropped. What is ambiguous or
-    broken raises ValueError, with the line and the option that settles it.
+    Its labels are text as typed, and numeric columns become its `attributes`. Its `notes` say what
+    was understood, merged and dropped. What is unclear raises ValueError or a `ReadingWarning`,
+    with the option that settles it.
 
     columns: a layout such as "i j w" or "tij" (nodes i and j, time t, weight w, `_` to ignore),
-        header names or positions from 0 (the nodes first), or a dict such as {"i": 2, "j": 0}.
+        header names or positions from 0 (the nodes first), or a dict such as {"i": 2, "j": 0};
+        or "matrix".
     largest_component: keep only the largest connected component, or with "strong" the largest
         in which all nodes can reach each other.
     directed: keep the directions: the second node of a row, or the target, copies the first.
@@ -62,23 +70,24 @@ def read_graph(
     encoding: a Python codec, such as "cp1251".
     comments: the characters that start a comment line.
     skip: the number of lines to ignore at the top.
+    ignore: labels that stand for nobody, such as -1, "NA" or "". Their rows are dropped.
+    split: the characters between the labels of a cell that lists several.
+    sheet: the name of a workbook's sheet.
     """
-    notes: list[str] = []
     directed, strong = checks.flag("directed", directed), largest_component == "strong"
-    _check_options(header, None, delimiter, decimal, comments, skip)
-    with _named(source) as name:
-        data = _load(source, columns, header, delimiter, encoding, comments, skip, notes)
+    job = _Reading(
+        columns, header, delimiter, decimal, encoding, comments, skip, ignore, split, sheet
+    )
+    with job.named(source) as name:
+        data = job.load(source)
         if isinstance(data, Table):
-            layout = find_layout(data, columns, timed=False)
-            labels, pairs = _nodes(data, layout, notes)
-            data = Links(
-                labels,
-                pairs,
-                _attributes(data, layout, decimal, notes),
-                bool(layout.time),
-                _KONECT.get(data.konect, ""),
-            )
-        graph = to_graph(data, name, notes, directed)
+            table, layout, labels, pairs = job.rows(data, timed=False)
+            values = rows.attributes(table, layout, decimal, job.notes)
+            data = Links(labels, pairs, values, bool(layout.time), _KONECT.get(table.konect, ""))
+        elif job.ignored:
+            data = data.without(job.ignored, job.notes)
+        graph = to_graph(data, name, job.notes, directed)
+    job.warn(name)
     return graph.largest_component(strong) if largest_component else graph
 
 
@@ -96,6 +105,9 @@ def read_contacts(
     comments: str = "#%",
     skip: int = 0,
     directed: bool = False,
+    ignore: Iterable[Any] | None = None,
+    split: str | None = None,
+    sheet: str | None = None,
 ) -> Contacts:
     """Read a table or DataFrame with one contact a row: two nodes and a time.
 
@@ -105,18 +117,19 @@ def read_contacts(
     merge: count back-to-back rows of a link as one conversation.
     dayfirst: whether 01/02/2024 is the first of February.
     """
-    notes: list[str] = []
     directed, strong = checks.flag("directed", directed), largest_component == "strong"
-    _check_options(header, dayfirst, delimiter, decimal, comments, skip)
-    with _named(source) as name:
-        table = _load(source, columns, header, delimiter, encoding, comments, skip, notes)
-        if not isinstance(table, Table):
+    if not isinstance(dayfirst, bool | None):
+        raise ValueError(f"dayfirst must be True, False or None, not {dayfirst!r}")
+    job = _Reading(
+        columns, header, delimiter, decimal, encoding, comments, skip, ignore, split, sheet
+    )
+    with job.named(source) as name:
+        if not isinstance(data := job.load(source), Table):
             raise ValueError(
                 "contacts are read from tables with a time; read_graph reads this file"
             )
-        layout = find_layout(table, columns, timed=True)
-        labels, pairs = _nodes(table, layout, notes)
-        times = _times(table, layout, decimal, dayfirst, notes)
+        (table, layout, labels, pairs), notes = job.rows(data, timed=True), job.notes
+        times, unit = read_times(table, layout.time, decimal, dayfirst, notes)
         if unused := sorted({*range(len(table.columns))} - {*layout.ends, *layout.time}):
             notes.append(f"Not used: {', '.join(title(table, k) for k in unused)}.")
         kept = between_two(pairs, "self-contacts", notes)
@@ -124,131 +137,102 @@ def read_contacts(
             raise ValueError(
                 "the file says that its contacts have no direction: leave out directed"
             )
-        contacts = Contacts(
-            times[kept], pairs[kept], labels=labels, notes=notes, name=name, directed=directed
-        )
+        about: dict[str, Any] = {"labels": labels, "notes": notes, "name": name, "unit": unit}
+        contacts = Contacts(times[kept], pairs[kept], directed=directed, **about)
+    job.warn(name)
     if repeats := (contacts.intervals() == 0).sum():
         contacts.notes += (f"Kept {repeats:,} rows that repeat the pair and time of another.",)
     contacts = contacts.largest_component(strong) if largest_component else contacts
     return contacts.conversations() if merge else contacts
 
 
-def _check_options(
-    header: object,
-    dayfirst: object,
-    delimiter: object,
-    decimal: object,
-    comments: object,
-    skip: object,
-) -> None:
-    character = isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\r\n'
-    for name, value, valid, expected in (
-        ("header", header, isinstance(header, bool | None), "True, False or None"),
-        ("dayfirst", dayfirst, isinstance(dayfirst, bool | None), "True, False or None"),
-        ("delimiter", delimiter, delimiter is None or character, "one character"),
-        ("decimal", decimal, decimal in (None, ".", ","), "'.' or ','"),
-        ("comments", comments, isinstance(comments, str), "a string of characters"),
-        ("skip", skip, isinstance(skip, int) and skip >= 0, "a number of lines"),
-    ):
-        if not valid:
-            raise ValueError(f"{name} must be {expected}, not {value!r}")
+@dataclass
+class _Reading:
+    """The options that both readers take, and the steps that they share."""
 
+    columns: Columns | None
+    header: bool | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    comments: str
+    skip: int
+    ignore: Any
+    split: str | None
+    sheet: str | None
+    notes: list[str] = field(default_factory=list)
 
-@contextmanager
-def _named(source: Source) -> Iterator[str]:
-    """Give the source's name, and put it in front of any refusal."""
-    if not isinstance(source, str | os.PathLike | pd.DataFrame):
-        raise TypeError(f"source must be a path or a DataFrame, not {type(source).__name__}")
-    name = "DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
-    try:
-        yield name
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+    def __post_init__(self) -> None:
+        gap, skip = self.delimiter, self.skip
+        character = isinstance(gap, str) and len(gap) == 1 and gap not in '"\r\n'
+        for name, valid, expected in (
+            ("header", isinstance(self.header, bool | None), "True, False or None"),
+            ("delimiter", gap is None or character, "one character"),
+            ("decimal", self.decimal in (None, ".", ","), "'.' or ','"),
+            ("comments", isinstance(self.comments, str), "a string of characters"),
+            ("skip", isinstance(skip, int) and skip >= 0, "a number of lines"),
+            ("split", isinstance(self.split, str | None), "a string of characters"),
+            ("sheet", isinstance(self.sheet, str | None), "a sheet's name"),
+        ):
+            if not valid:
+                raise ValueError(f"{name} must be {expected}, not {getattr(self, name)!r}")
+        one = isinstance(self.ignore, str) or not np.iterable(self.ignore)
+        listed = [] if self.ignore is None else [self.ignore] if one else list(self.ignore)
+        self.ignored = {"" if pd.isna(label) else label_of(label).strip() for label in listed}
+        self.no_markers = self.ignore is not None and not listed
 
-
-def _load(
-    source: Source,
-    columns: Columns | None,
-    header: bool | None,
-    delimiter: str | None,
-    encoding: str | None,
-    comments: str,
-    skip: int,
-    notes: list[str],
-) -> Table | Links:
-    wanted = [e for e in entries(columns) if isinstance(e, str) and not e.isdecimal()]
-    if isinstance(source, pd.DataFrame):
-        return from_frame(source)
-    path = Path(source).expanduser()
-    text = read_text(path, encoding, notes)
-    if skip:
-        *skipped, rest = (text + "\n").split("\n", skip)
-        text = "\n" * len(skipped) + rest
-    if parse := find_format(text, path.name):
-        if columns is not None:
-            raise ValueError("this file is no table, so columns= does not apply")
-        return parse(text, notes)
-    if {"i", "j"} <= set(wanted):  # a layout, which says nothing about a header
-        wanted = []
-    return from_text(text, delimiter, header, comments, wanted, notes)
-
-
-def _nodes(table: Table, layout: Layout, notes: list[str]) -> tuple[list[str], np.ndarray]:
-    """The labels, and the two node indices of each row."""
-    a, b = (table.columns[k] for k in layout.ends)
-    time = "; time: " + " and ".join(title(table, k) for k in layout.time) if layout.time else ""
-    nodes = " and ".join(title(table, k) for k in layout.ends)
-    notes.append(f"Nodes: {nodes}{time} (columns= changes this).")
-    left, right = a.labels(), b.labels()
-    if table.konect == "bip":
-        notes.append(
-            "The file is bipartite and numbers each side apart: labels start left or right."
-        )
-        left, right = [f"left {x}" for x in left], [f"right {x}" for x in right]
-    labels, index = number_nodes(left + right)
-    notes += odd_labels(labels)
-    return labels, np.column_stack([index[a.codes], index[len(left) + b.codes]])
-
-
-def _attributes(
-    table: Table, layout: Layout, decimal: str | None, notes: list[str]
-) -> dict[str, np.ndarray]:
-    """The numeric columns. A bad weight is refused; other bad columns are left out."""
-    attributes: dict[str, np.ndarray] = {}
-    for time in (table.columns[k] for k in layout.time if table.columns[k].kind != "text"):
-        if any(bad := [not cell.isdecimal() and kind_of(cell) == "text" for cell in time.values]):
-            time.refuse(bad, "is no time")
-    for k, column in enumerate(table.columns):
-        if k in (*layout.ends, *layout.time, *layout.skipped) or column.kind == "empty":
-            continue
-        third = k == 2 and layout.ends == (0, 1) and not layout.weights and column.kind in NUMERIC
-        weight = k in layout.weights or (role_of(column.name) == "w" if column.name else third)
-        name = column.name or ("weight" if weight else "")
-        name = name if name and name not in attributes else f"column {k + 1}"
-        if not weight and (column.kind not in NUMERIC or k < min(layout.ends) and not column.name):
-            notes.append(f"The {title(table, k)} is not used.")
-            continue
+    @contextmanager
+    def named(self, source: Source) -> Iterator[str]:
+        """Give the source's name, and put it in front of any refusal."""
+        if not isinstance(source, str | os.PathLike | pd.DataFrame):
+            raise TypeError(f"source must be a path or a DataFrame, not {type(source).__name__}")
+        name = "DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
         try:
-            attributes[name] = column.numbers(decimal, table.usual_decimal, notes)
+            yield name
         except ValueError as error:
-            if weight:
-                raise ValueError(f"{error}; a _ in columns= ignores a column") from None
-            notes.append(f"Left out {title(table, k)}, because of {error}.")
-    return attributes
+            raise ValueError(f"{name}: {error}") from None
 
+    def load(self, source: Source) -> Table | Links:
+        """A table of rows, or the links of a graph file or a matrix."""
+        matrix = isinstance(self.columns, str) and self.columns == "matrix"
+        data = from_frame(source) if isinstance(source, pd.DataFrame) else self._file(Path(source))
+        if isinstance(data, Table) and (matrix or self.columns is None and not data.konect):
+            return matrices.from_table(data, matrix, self.decimal, self.notes) or data
+        return data
 
-def _times(
-    table: Table, layout: Layout, decimal: str | None, dayfirst: bool | None, notes: list[str]
-) -> np.ndarray:
-    column, *more = (table.columns[k] for k in layout.time)
-    for part in more:
-        if "" in part.values:
-            part.refuse([not cell for cell in part.values], "is no time of day")
-        rows = zip(column.codes, part.codes, strict=True)
-        column = Column.of([f"{column.values[a]} {part.values[b]}" for a, b in rows], column.place)
-    if column.is_dated():
-        return column.seconds(dayfirst, notes)
-    times = column.numbers(decimal, table.usual_decimal, notes)
-    if np.abs(times).max() > 2**53:
-        notes.append("Times were rounded to 16 significant digits.")
-    return times
+    def _file(self, path: Path) -> Table | Links:
+        text = read_text(path.expanduser(), self.encoding, self.notes, self.sheet)
+        if self.skip:
+            *skipped, rest = (text + "\n").split("\n", self.skip)
+            text = "\n" * len(skipped) + rest
+        if parse := find_format(text, path.name):
+            if self.columns is not None:
+                raise ValueError("this file is no table, so columns= does not apply")
+            return parse(text, self.notes)
+        listed = [str(entry) for entry in entries(self.columns)]
+        names = [entry for entry in listed if not entry.isdecimal()]
+        needed = 0 if names else max((int(entry) + 1 for entry in listed), default=0)
+        if {"i", "j"} <= set(names):  # a layout, which says nothing about a header
+            names, needed = [], len(listed)
+        return from_text(
+            text, self.delimiter, self.header, self.comments, names, self.notes, needed
+        )
+
+    def rows(self, table: Table, timed: bool) -> tuple[Table, Layout, list[str], np.ndarray]:
+        """The rows that count, their layout, the labels, and the two nodes of each row."""
+        layout = find_layout(table, self.columns, timed)
+        if self.split:
+            table = rows.split_lists(table, layout, self.split, self.notes)
+        if self.ignored:
+            table = rows.drop_ignored(table, layout, self.ignored, self.notes)
+        labels, pairs = rows.nodes(table, layout, self.notes)
+        self.notes += layout.notes
+        self.notes += [] if self.no_markers else doubts.markers(labels)
+        self.notes += doubts.lists(labels) if self.split is None else []
+        if self.header is None and layout.ends == (0, 1) and not (self.ignored or layout.time):
+            self.notes += rows.size_line(table, pairs)
+        return table, layout, labels, pairs
+
+    def warn(self, name: str) -> None:
+        for note in dict.fromkeys(note for note in self.notes if isinstance(note, Doubt)):
+            warnings.warn(f"{name}: {note}", ReadingWarning, stacklevel=3)

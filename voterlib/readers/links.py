@@ -1,7 +1,7 @@
 """Links as a file lists them, and their merging into a simple graph."""
 
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,6 +18,22 @@ class Links:
     attributes: dict[str, np.ndarray] = field(default_factory=dict)
     timed: bool = False  # each row is one contact
     declared: str = ""  # "directed", "undirected" or "mixed", if the file says
+
+    def without(self, ignored: set[str], notes: list[str]) -> "Links":
+        """The links that remain when the nodes with these labels are dropped."""
+        stays = np.array([label not in ignored for label in self.labels], bool)
+        kept = stays[self.pairs.astype(int)].all(axis=1)
+        notes.append(ignoring(ignored, int((~kept).sum())))
+        return replace(
+            self,
+            labels=[label for label in self.labels if label not in ignored],
+            pairs=(np.cumsum(stays) - 1)[self.pairs[kept].astype(int)],
+            attributes={name: values[kept] for name, values in self.attributes.items()},
+        )
+
+
+def ignoring(ignored: set[str], rows: int) -> str:
+    return f"Ignored {rows:,} rows with the label {' or '.join(map(repr, sorted(ignored)))}."
 
 
 def number_nodes(labels: list[str]) -> tuple[list[str], np.ndarray]:
@@ -105,7 +121,7 @@ def to_graph(links: Links, name: str, notes: list[str], directed: bool = False) 
         edges,
         labels=links.labels,
         attributes=attributes,
-        notes=tuple(dict.fromkeys(notes)),
+        notes=tuple(dict.fromkeys(map(str, notes))),
         name=name,
         directed=directed and not mirror,
     )

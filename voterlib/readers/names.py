@@ -7,10 +7,14 @@ _ROLES = {
     "i": "i u source src from sender caller ego origin",
     "j": "j v target tgt dst dest destination to receiver recipient callee alter",
     "t": "t ts time times timestamp date datetime unixtime epoch when",
-    "w": "w weight weights value count strength",
+    "w": "w weight weights value count strength freq frequency",
 }
 _ROLE = {word: role for role, words in _ROLES.items() for word in words.split()}
 _TIMELY = {*_ROLES["t"].split(), "start", "begin", "onset", "day", "year", "step", "seconds"}
+_MEASURES = {"duration", "dur", "length", "distance", "delay", "latency"}
+_SPAN_ENDS = dict.fromkeys(("start", "begin", "onset", "from"), "start")
+_SPAN_ENDS |= dict.fromkeys(("end", "stop", "finish", "terminus", "until", "to"), "end")
+_UNITS = {"ms": 1e-3, "second": 1, "sec": 1, "minute": 60, "min": 60, "hour": 3600, "day": 86_400}
 
 
 def _words(name: str) -> list[str]:
@@ -28,17 +32,40 @@ def is_timely(name: str) -> bool:
     return role_of(name) == "t" or not _TIMELY.isdisjoint(_words(name))
 
 
+def is_measure(name: str) -> bool:
+    """Whether the name is that of a weight or a duration, which is neither a node nor a time."""
+    return role_of(name) == "w" or not _MEASURES.isdisjoint(_words(name))
+
+
+def is_id(name: str) -> bool:
+    """Whether the name is that of an identifier, such as index or message_id."""
+    return not is_timely(name) and _words(name)[-1:] in (["id"], ["index"], ["phone"])
+
+
+def span_end(name: str) -> str:
+    """start or end, for a name such as onset or end_time; else empty."""
+    return next((_SPAN_ENDS[word] for word in _words(name) if word in _SPAN_ENDS), "")
+
+
+def unit_of(name: str) -> float | None:
+    """The seconds in the unit of a name such as day, time_ms or time (s)."""
+    words = _words(re.sub(r"[()\[\]]", " ", name))
+    short = {"s": 1, "h": 3600, "d": 86_400} if is_timely(name) else {}
+    units = [(_UNITS | short).get(w) or _UNITS.get(w.removesuffix("s")) for w in words]
+    return units[-1] if units and (len(words) == 1 or is_timely(name)) else None
+
+
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """The positions of a pair such as source and target, id1 and id2, or Person A and Person B."""
     roles = [role_of(name) for name in names]
     if roles.count("i") == roles.count("j") == 1:
         return roles.index("i"), roles.index("j")
-    words = [_words(name) for name in names]
+    words = [_words(re.sub(r"(?i)(?<=[\d_ ])[_ ]?id$", "", name)) for name in names]
     twins = [
         (k, words.index(twin))
         for k, name in enumerate(words)
         for first, second in ("12", "ab", "ij")
         if len(name) > 1 and name[-1] == first and not is_timely(names[k])
-        if (twin := [*name[:-1], second]) in words
+        if (twin := [*name[:-1], second]) in words and [*name[:-1], "3"] not in words
     ]
     return twins[0] if len(twins) == 1 else None

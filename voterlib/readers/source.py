@@ -1,13 +1,18 @@
-"""From a path to text: size limits, compression, encoding and line ends."""
+"""From a path to text: size limits, compression, workbooks, encoding and line ends."""
 
 import bz2
 import codecs
 import gzip
+import io
 import lzma
 import re
+import zipfile
 import zlib
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 MAX_ROWS = 10_000_000  # also the most nodes and entries of a matrix
 MAX_CELLS = 100_000_000
@@ -15,6 +20,8 @@ MAX_BYTES = 1_000_000_000  # unpacked
 MAX_MARKUP_BYTES = 100_000_000  # GML and GraphML, which networkx holds as Python objects
 SPARE_LINES = 1000  # room for a header and comments in a file of MAX_ROWS rows
 
+_ZIP = b"PK\x03\x04"
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError)
 _OPENERS: dict[bytes, Any] = {
     b"\x1f\x8b": gzip.open,
     b"BZh.1AY&SY": bz2.open,
@@ -32,11 +39,19 @@ def check_limit(size: int, limit: int, unit: str, subject: str = "it has at leas
         raise ValueError(f"too large: {subject} {size:,} {unit}, and the limit is {limit:,}")
 
 
-def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
+def read_text(path: Path, encoding: str | None, notes: list[str], sheet: str | None = None) -> str:
     """The file's text, unpacked and decoded, with newline as the only line end."""
     data = _unpack(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or data[257:263] == b"ustar\0":
-        raise ValueError("this is an archive or a workbook: unpack it, or save the sheet as CSV")
+    if data.startswith(_ZIP):
+        data = _unzip(data, notes)
+    if data.startswith(_ZIP):
+        return _workbook(data, sheet, notes)
+    if sheet is not None:
+        raise ValueError("this is no .xlsx workbook, so sheet= does not apply")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("this is an old or locked workbook: save the sheet as .xlsx or CSV")
+    if data[257:265] in (b"ustar\x0000", b"ustar  \0"):
+        raise ValueError("this is a tar archive: unpack it, and name the file inside")
     text = _decode(data, encoding, notes)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
@@ -69,8 +84,47 @@ def _unpack(path: Path) -> bytes:
                 check_limit((feeds or returns) - SPARE_LINES, MAX_ROWS, "rows")
             file.seek(0)
             return file.read(size)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+    except _DAMAGE as error:
         raise ValueError(f"the file is damaged or cut short ({error})") from error
+
+
+def _unzip(data: bytes, notes: list[str]) -> bytes:
+    """The one file in a zip archive. A workbook, which is such an archive too, stays as it is."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_limit(sum(item.file_size for item in archive.infolist()), MAX_BYTES, "bytes")
+            names = [n for n in archive.namelist() if not re.search(r"/$|__MACOSX|(^|/)\.", n)]
+            if "xl/workbook.xml" in names:
+                return data
+            if len(names) != 1:
+                raise ValueError(
+                    f"this archive holds {len(names)} files, {names[:5]}: unpack it and name one, "
+                    "or, if it is a workbook, save it as .xlsx or CSV"
+                )
+            notes.append(f"Read {names[0]!r} from the archive.")
+            data = archive.read(names[0])
+    except (zipfile.BadZipFile, RuntimeError, *_DAMAGE) as error:
+        raise ValueError(f"the archive or workbook is damaged or locked ({error})") from error
+    check_limit(data.count(b"\n") - SPARE_LINES, MAX_ROWS, "rows")
+    return data
+
+
+def _workbook(data: bytes, sheet: str | None, notes: list[str]) -> str:
+    """A sheet as tab-separated text, so that its title and header are found as in any table."""
+    if not find_spec("openpyxl"):
+        raise ImportError('reading a workbook needs openpyxl: pip install "voterlib[excel]"')
+    try:
+        options = {"header": None, "dtype": object, "na_filter": False, "engine": "openpyxl"}
+        sheets = pd.read_excel(io.BytesIO(data), sheet_name=None, **options)
+    except Exception as error:  # openpyxl's errors share no base class
+        raise ValueError(f"this is no readable workbook ({error})") from error
+    filled = [name for name, frame in sheets.items() if not frame.empty]
+    if sheet not in filled and (sheet is not None or len(filled) != 1):
+        raise ValueError(f"the sheets that hold something are {filled}: choose one with sheet=")
+    notes.append(f"Read the sheet {sheet or filled[0]!r}.")
+    return sheets[sheet or filled[0]].to_csv(
+        sep="\t", header=False, index=False, lineterminator="\n"
+    )
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:

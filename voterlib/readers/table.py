@@ -9,13 +9,14 @@ from array import array
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
 
 from . import source
+from .doubts import Doubt
 from .names import named_ends, role_of
 from .values import CLOCK, DAY, Column, kind_of
 
@@ -24,6 +25,7 @@ _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ":
 _SPACED = re.compile(rf'"(?P<quoted>(?:[^"]|"")*)"(?!\S)|{DAY}\s{CLOCK}(?!\S)|(?P<end>#\s.*)|\S+')
 _COMMA = r"[-+]?\d+,\d+([eE][-+]?\d+)?"
 _SHEET_ERROR = re.compile(r"\s*#(N/A|NAME\?|[A-Z/0]+!)")  # a broken cell, not a comment
+_SHIFTED = ". That is wrong if a label holds the delimiter, or a cell is missing: see delimiter=."
 _SAMPLE = 200  # rows that settle the delimiter and the width
 _TITLES = 10  # most lines of title
 
@@ -36,6 +38,27 @@ class Table:
     usual_decimal: str | None = "."
     konect: str = ""  # the kind of network that a KONECT file declares: sym, asym or bip
 
+    def __len__(self) -> int:
+        return len(self.columns[0].codes)
+
+    def row(self, r: int) -> list[str]:
+        return [column.values[column.codes[r]] for column in self.columns]
+
+    def select(self, rows: np.ndarray) -> "Table":
+        return replace(self, columns=[column.select(rows) for column in self.columns])
+
+
+def title(table: Table, k: int) -> str:
+    """How messages refer to a column."""
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(k + 1 if k < 20 else (k + 1) % 10, "th")
+    name = table.columns[k].name
+    return f"column {name!r}" if name else f"{k + 1}{ending} column"
+
+
+def label_of(value: object) -> str:
+    """A value as a file would spell it. A gap turns whole numbers into floats, so 2.0 is 2."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
 
 def from_frame(frame: pd.DataFrame) -> Table:
     """A DataFrame's columns, as the text that a CSV file of it would hold."""
@@ -43,11 +66,18 @@ def from_frame(frame: pd.DataFrame) -> Table:
     if frame.empty:
         raise ValueError("it has no rows")
     columns = []
+    square = len(frame) == frame.shape[1] and set(frame.index) == set(frame.columns)
+    if (
+        square
+        and not isinstance(frame.columns, pd.RangeIndex)
+        and list(frame) != [*range(len(frame))]
+    ):
+        frame = frame.rename(columns=str).rename_axis(index="").reset_index()  # a labelled matrix
     for name, cells in frame.items():
         if cells.dtype.kind == "m":
             cells = cells.dt.total_seconds()
         codes, values = pd.factorize(cells)
-        typed = [str(int(v) if isinstance(v, float) and v.is_integer() else v) for v in values]
+        typed = [label_of(value) for value in values]
         column = Column.of(np.array([*typed, ""], object)[codes], lambda r: f"row {frame.index[r]}")
         column.name = name if isinstance(name, str) else ""
         columns.append(column)
@@ -61,8 +91,12 @@ def from_text(
     comments: str,
     wanted: Collection[str],
     notes: list[str],
+    needed: int = 0,
 ) -> Table:
-    """Split text into columns. A row that holds the `wanted` names is the header."""
+    """Split text into columns. A row that holds the `wanted` names is the header.
+
+    If only the first `needed` columns matter, the rows may differ in length beyond them.
+    """
     if long := re.search(r"^.{100000}", text, re.MULTILINE):
         line = text.count("\n", 0, long.start()) + 1
         raise ValueError(f"too large: line {line} is beyond the limit of 100,000 characters")
@@ -78,16 +112,25 @@ def from_text(
     source.check_limit(width * len(lines), source.MAX_CELLS, "cells", "it has about")
     sample = _below_title(sample, width, notes)
     top_line, top = sample[0]
-    counted = [row[0] for _, row in sample[1:3] if _used(row) == width] == ["1", "2"]
-    if len(top) == width - 1 and named_ends(top) and counted:
-        top.insert(0, "")  # R writes no name above its row numbers
+    firsts = [row[0] for _, row in sample[1:3] if _used(row) == width]
+    if len(top) == width - 1 and (named_ends(top) and firsts == ["1", "2"] or firsts == top[:2]):
+        top.insert(0, "")  # R writes no name above its row names
     elif named_ends(top) and len(sample) > 1 and _used(top) <= min(len(top), width):
         top += [""] * (width - len(top)) * all(_used(row) <= len(top) for _, row in sample)
 
-    columns = _columns(chain(sample, rows), width, max(_used(row) for _, row in sample))
-    body = [_select(column, np.arange(1, len(column.codes))) for column in columns]
+    try:
+        columns = _columns(chain(sample, rows), width, max(_used(row) for _, row in sample))
+    except ValueError:
+        if not needed:
+            raise
+        whole = (row for row in _rows(lines, delimiter, comments, []) if row[0] >= top_line)
+        columns = _columns(((line, row[:needed]) for line, row in whole), needed, needed)
+        width, top = needed, top[:needed]
+        uneven = f"Rows differ in length, and only their first {needed} cells were read"
+        notes.append(f"{uneven}." if delimiter == "\t" else Doubt(uneven + _SHIFTED))
+    body = [column.select(np.arange(1, len(column.codes))) for column in columns]
     if header is None:
-        header = bool(wanted and set(wanted) <= set(top)) or _is_header(top_line, top, body)
+        header = bool(wanted and set(wanted) <= set(top)) or _is_header(top_line, top, body, notes)
     if header:
         notes.append(f"Line {top_line} is the header.")
         again = np.logical_and.reduce([column.codes == column.codes[0] for column in columns])
@@ -95,7 +138,7 @@ def from_text(
             raise ValueError("it has no rows below the header (see header=)")
         if again.sum() > 1:
             notes.append(f"Skipped {again.sum() - 1:,} repeats of the header.")
-            body = [_select(column, np.flatnonzero(~again)) for column in columns]
+            body = [column.select(np.flatnonzero(~again)) for column in columns]
         columns = body
     else:
         top = _commented_header([lines[k - 1] for k in remarks if k < top_line], delimiter, width)
@@ -188,7 +231,9 @@ def _columns(rows: Iterator[Row], width: int, used: int) -> list[Column]:
             if width < 2 or len(row) < min(used, width) or _used(row) > width:
                 raise ValueError(
                     f"line {line}: expected {max(width, 2)} fields, found {len(row)} in "
-                    f"{' '.join(row)[:60]!r} (if the row is right, see delimiter= and skip=)"
+                    f"{' '.join(row)[:60]!r}. If the row is right, see delimiter= and skip=, or "
+                    "name the leading columns, as in columns='i j'. An adjacency list, with a "
+                    "node and all its neighbours in a row, is not read"
                 )
             row = (row + [""] * width)[:width]
         cells += row
@@ -196,14 +241,7 @@ def _columns(rows: Iterator[Row], width: int, used: int) -> list[Column]:
     return [Column.of(cells[k::width], lambda r: f"line {lines[r]}") for k in range(width)]
 
 
-def _select(column: Column, rows: np.ndarray) -> Column:
-    codes, kept = pd.factorize(column.codes[rows])
-    return Column(
-        codes, np.array(column.values, dtype=object)[kept].tolist(), lambda r: column.place(rows[r])
-    )
-
-
-def _is_header(line: int, top: list[str], body: list[Column]) -> bool:
+def _is_header(line: int, top: list[str], body: list[Column], notes: list[str]) -> bool:
     """Whether the first row names the columns: its cells are words, and no node's label."""
     if sum(role_of(cell) in ("i", "j") and len(cell) > 1 for cell in top) > 1:
         return True
@@ -212,6 +250,8 @@ def _is_header(line: int, top: list[str], body: list[Column]) -> bool:
     counting = [*map(str, range(len(top)))]  # pandas writes these for a frame without names
     if top == ["", *counting[:-1]] or top == counting and body[0].kind == body[1].kind == "text":
         return True
+    if len(top) > 3 and len(body[0].values) == len(top) - 1 and {*top[1:]} == body[0].distinct:
+        return True  # the labels of a matrix
     out_of_place = [
         cell
         for cell, column in zip(top, body, strict=False)
@@ -230,12 +270,13 @@ def _is_header(line: int, top: list[str], body: list[Column]) -> bool:
         ends[body[0].values[a]] == ends[body[1].values[b]] == 1
         for a, b in zip(body[0].codes[:100_000], body[1].codes, strict=False)
     )
-    odd = _is_wordy(top) and not apart and not _like_codes(top, body)
-    if odd or top[0] in out_of_place:
-        raise ValueError(
-            f"line {line} ({' '.join(top)[:60]!r}) may be a header or a link: "
-            "give header=True or header=False"
-        )
+    odd = _is_wordy(top) and not _like_codes(top, body)
+    question = f"{line} ({' '.join(top)[:60]!r}) may be a header or a link: "
+    question += "give header=True or header=False"
+    if odd and not apart or top[0] in out_of_place:
+        raise ValueError(f"line {question}")
+    if odd:
+        notes.append(Doubt(f"Line {question}. It was taken for a link."))
     return False
 
 

@@ -10,19 +10,16 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from .dates import CLOCK as CLOCK
+from .dates import COMPACT, DATE, WORDED, to_seconds
+from .dates import DAY as DAY
+from .doubts import Doubt
+
 _NUMBER = r"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{1} '’\xa0\u202f]\d{{3}})+)(?:[{0}]\d*)?|[{0}]\d+)"
 NUMBER = {  # by decimal mark; the other mark may group thousands
     mark: re.compile(_NUMBER.format(mark, other) + r"(?:[eE][-+]?\d+)?", re.ASCII)
     for mark, other in (".,", ",.")
 }
-CLOCK = r"(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)?\s?([AaPp][Mm])?\s?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
-DAY = r"(\d{4}|\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d?)"
-_DATE = re.compile(rf"{DAY}(?:(?:T|,?\s+){CLOCK})?")
-_MONTH = r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\b"
-_WORDED = re.compile(rf"(?=.*{_MONTH})\D*\d+[^\d:]+\d\d.*", re.IGNORECASE)
-_COMPACT = re.compile(
-    r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(T?[0-2]\d([0-5]\d){1,2}Z?)?"
-)
 NUMERIC = ("whole", "fraction", "stamp")
 
 
@@ -34,7 +31,7 @@ def kind_of(cell: str) -> str:
             if any(5e8 < value / unit < 4.2e9 for unit in (1, 1e3, 1e6, 1e9)):
                 return "stamp"
             return "whole" if value.is_integer() else "fraction"
-    if _DATE.fullmatch(cell) or _WORDED.fullmatch(cell) or _COMPACT.fullmatch(cell):
+    if DATE.fullmatch(cell) or WORDED.fullmatch(cell) or COMPACT.fullmatch(cell):
         return "date"
     return "clock" if re.fullmatch(CLOCK, cell) else "text" if cell else "empty"
 
@@ -72,6 +69,22 @@ class Column:
                 return "stamp"
             return "fraction" if count["fraction"] > 0.1 * numbers else "whole"
         return max(("empty", "date", "clock", "text"), key=lambda kind: count[kind])
+
+    @cached_property
+    def distinct(self) -> frozenset[str]:
+        return frozenset(self.values)
+
+    @cached_property
+    def floats(self) -> np.ndarray:
+        """One number a row, or NaN. It is evidence only: `numbers` is the strict reading."""
+        cells = pd.Series([cell.replace(",", ".") for cell in self.values], dtype=object)
+        numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float)
+        return np.where(np.isfinite(numbers), numbers, np.nan)[self.codes]
+
+    def select(self, rows: np.ndarray) -> "Column":
+        codes, kept = pd.factorize(self.codes[rows])
+        values = np.array(self.values, dtype=object)[kept].tolist()
+        return Column(codes, values, lambda r: self.place(rows[r]), self.name)
 
     def refuse(self, bad: Any, problem: str) -> NoReturn:
         """Raise for the first row whose value is marked in `bad`."""
@@ -111,7 +124,7 @@ class Column:
 
     def is_dated(self) -> bool:
         """Whether the cells are dates or times of day; 20240131 counts if all are like it."""
-        return self.kind in ("date", "clock") or all(map(_COMPACT.fullmatch, self.values))
+        return self.kind in ("date", "clock") or all(map(COMPACT.fullmatch, self.values))
 
     def seconds(self, dayfirst: bool | None, notes: list[str]) -> np.ndarray:
         """One time a row, in seconds since 1970 (since midnight for bare times of day)."""
@@ -123,18 +136,24 @@ class Column:
             cells = self.values
         if dayfirst is None:
             dayfirst = self._day_comes_first(notes)
-        iso = pd.Series([_to_iso(cell, dayfirst) for cell in cells], dtype=object)
-        seconds = _since_1970(iso, "ISO8601")
-        if worded := [k for k in np.flatnonzero(np.isnan(seconds)) if _WORDED.fullmatch(cells[k])]:
-            seconds[worded] = _since_1970(pd.Series([cells[k] for k in worded]), "mixed")
+        seconds, yearless = to_seconds(cells, dayfirst)
         if np.isnan(seconds).any():
             self.refuse(np.isnan(seconds), "is not a valid date or time")
+        if yearless.all():
+            notes.append(
+                Doubt(
+                    "The dates give no year, and were read as lying within twelve months. "
+                    "If they do not, add the year to the file."
+                )
+            )
+        elif yearless.any():
+            self.refuse(yearless, "gives no year, unlike other rows")
         return seconds[self.codes]
 
     def _day_comes_first(self, notes: list[str]) -> bool:
         parts = np.zeros((len(self.values), 3), dtype=int)
         for k, cell in enumerate(self.values):
-            if cell[:4].isdigit() or not (date := _DATE.fullmatch(cell)):
+            if cell[:4].isdigit() or not (date := DATE.fullmatch(cell)):
                 continue
             parts[k] = int(date[1]), int(date[3]), date[2] == "-" and len(date[4]) < 4
         first, second, year_unclear = parts.T
@@ -150,26 +169,3 @@ class Column:
         elif (first != second).any():
             self.refuse(first != second, "is ambiguous: give dayfirst=True or dayfirst=False")
         return bool(days.any())
-
-
-def _to_iso(cell: str, dayfirst: bool) -> str:
-    """Rewrite a date in figures as ISO 8601; anything else becomes empty."""
-    if _COMPACT.fullmatch(cell):
-        return f"{cell[:8]}T{cell[8:].lstrip('T') or '00'}"
-    if not (date := _DATE.fullmatch(cell)):
-        return ""
-    year, _, month, day, hour, minute, second, half, zone = date.groups("")
-    if len(year) < 4:
-        year, month, day = (day, month, year) if dayfirst else (day, year, month)
-    if len(year) == 2:
-        year = ("19" if year >= "69" else "20") + year
-    if half and int(hour) <= 12:
-        hour = str(int(hour) % 12 + 12 * (half.lower() == "pm"))
-    clock = f"{hour:0>2}:{minute:0>2}{second.replace(',', '.')}"
-    zone = "" if zone.isalpha() else zone
-    return f"{year}-{month:0>2}-{day:0>2}T{clock}{zone}" if len(year) == 4 else ""
-
-
-def _since_1970(cells: pd.Series, form: str) -> np.ndarray:
-    dates = pd.to_datetime(cells, format=form, utc=True, errors="coerce").dt.tz_localize(None)
-    return (dates.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")

@@ -53,6 +53,17 @@ def burstiness(intervals: ArrayLike) -> float:
     return float((values.std() - values.mean()) / (values.std() + values.mean()))
 
 
+def poisson_twin(contacts: Contacts, seed: int | None = None) -> Contacts:
+    """The same links with as many contacts each, at uniformly random stamps.
+
+    Pooled over links of unequal rates, even their intervals look bursty: they are the baseline.
+    """
+    steps = np.random.default_rng(seed).random(contacts.n_contacts) * contacts.period
+    times = contacts.start + steps - (steps % contacts.resolution if contacts.resolution else 0)
+    pairs, name = contacts.graph.edges[contacts.link], f"Poisson twin of {contacts.name}"
+    return Contacts(times, pairs, labels=contacts.labels, name=name, directed=contacts.directed)
+
+
 def fit_laws(
     contacts: Contacts, *, laws: Iterable[str] | None = None, resolution: float | None = None
 ) -> pd.DataFrame:
@@ -61,9 +72,10 @@ def fit_laws(
     `laws` picks from the names in `laws.NAMES`. `resolution` is the step of the time stamps, by
     default `contacts.resolution`. The columns are `law` (its name), `fitted` (a `Law`, or None if
     the estimate is not one that can be simulated), `parameters` (a dict, in the record's time
-    unit), `log_likelihood`, `aic`, `delta_aic` and `note`, which is empty unless the fit ends on a
-    boundary, has no `Law`, or puts most intervals below the shortest gap that can be recorded.
-    On a boundary the record does not settle that parameter, and the law's mean may hang on it.
+    unit), `log_likelihood`, `aic`, `delta_aic`, `note` and `distance`, the largest gap between
+    the fitted and the observed survival curve. The note is empty unless the fit ends on a boundary,
+    has no `Law`, puts most intervals below the shortest gap that can be recorded, or has a mean
+    that is not within a factor of two of the record's.
     """
     chosen = _FAMILIES if laws is None else [laws] if isinstance(laws, str) else laws
     names = dict.fromkeys(checks.choice("each law", name, _FAMILIES) for name in chosen)
@@ -84,13 +96,11 @@ def survival_curves(
     `fit_laws` at the same resolution, adds a column: what that law predicts after rounding.
     """
     gaps = _Gaps(contacts, resolution)
-    at_risk = np.cumsum((gaps.ended + gaps.open)[::-1])[::-1] - gaps.open
-    passed = 1 - gaps.ended / np.maximum(at_risk, 1)
-    curves = {"observed": np.cumprod(np.r_[1, passed[:-1]])}
+    curves = {"observed": gaps.observed}
     for name, parameters in zip(fits["law"], fits["parameters"], strict=True):
         reach = gaps.log_reach(_FAMILIES[name], parameters)
         curves[name] = np.exp(reach - reach[0])
-    return pd.DataFrame(curves, pd.Index(gaps.edges * gaps.step, name="gap"))[at_risk > 0]
+    return pd.DataFrame(curves, pd.Index(gaps.edges * gaps.step, name="gap"))[gaps.seen]
 
 
 class _Gaps:
@@ -121,6 +131,10 @@ class _Gaps:
                 f"a fit needs at least {_LEAST_GAPS} intervals within links, of different lengths; "
                 f"this record has {self.ended.sum()} of {np.count_nonzero(self.ended)} length(s)"
             )
+        at_risk = np.cumsum((self.ended + self.open)[::-1])[::-1] - self.open
+        self.observed = np.cumprod(np.r_[1, 1 - self.ended / np.maximum(at_risk, 1)][:-1])
+        self.seen = at_risk > 0
+        self.mean = contacts.period * contacts.n_links / contacts.n_contacts
         self.span = beyond.max() * self.step
         self.typical = np.quantile(gaps[np.isfinite(gaps)], [0.1, 0.5, 0.95]) * self.step
 
@@ -239,13 +253,16 @@ def _fit(name: str, gaps: _Gaps) -> dict[str, Any]:
         for bound, way in zip(bounds[axis], ("smaller", "larger"), strict=True):
             if cost(np.where(np.arange(best.size) == axis, bound, best)) < lowest + 0.01:
                 notes.append(f"on a boundary: ever {way} {label} fits as well")
-    if gaps.log_reach(family, parameters)[0] < np.log(0.5):
+    reach = gaps.log_reach(family, parameters)
+    if reach[0] < np.log(0.5):
         notes.append("most of its intervals are too short to be recorded")
     try:
         fitted = family.build(**parameters)
     except ValueError as error:
         fitted = None
         notes.append(f"cannot be simulated: {error}")
+    if fitted and not 0.5 < fitted.mean / gaps.mean < 2:
+        notes.append(f"its mean is {fitted.mean / gaps.mean:.2g} times the record's")
     return {
         "law": name,
         "fitted": fitted,
@@ -253,6 +270,7 @@ def _fit(name: str, gaps: _Gaps) -> dict[str, Any]:
         "log_likelihood": -lowest,
         "aic": 2 * (best.size + lowest),
         "note": "; ".join(notes),
+        "distance": np.abs(np.exp(reach - reach[0]) - gaps.observed)[gaps.seen].max(),
     }
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -234,3 +234,20 @@ def exponent(x: ArrayLike, estimates: Sequence[Estimate]) -> Estimate:
     log_x -= np.average(log_x, weights=weight)
     spread = weight @ log_x**2
     return Estimate.normal((weight * log_x) @ np.log(values) / spread, spread**-0.5)
+
+
+def to_frame(series: Mapping[Any, Mapping[Any, Estimate | float]], x: str) -> Any:
+    """Named series of estimates, or of predicted values, as a long table, for a CSV file."""
+    import pandas as pd
+
+    rows = [
+        {"series": label, x: key, "value": e.value, "low": e.low, "high": e.high}
+        | {"standard_error": e.error, "caveat": "; ".join(filter(None, [e.heavy, e.bound]))}
+        for label, estimates in series.items()
+        for key, e in zip(estimates, map(as_estimate, estimates.values()), strict=True)
+    ]
+    return pd.DataFrame(rows)
+
+
+def as_estimate(value: Estimate | float) -> Estimate:
+    return value if isinstance(value, Estimate) else Estimate(value)

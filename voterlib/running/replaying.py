@@ -18,7 +18,7 @@ from voterlib.running import dispatch, encoding
 from voterlib.running.job import Job
 from voterlib.running.simulation import simulate
 
-TIMINGS = ("recorded", "shuffled", "renewal")  # in the order of the engine's codes
+TIMINGS = ("recorded", "shuffled", "renewal", "activity")  # in the order of the engine's codes
 
 
 def replay(
@@ -42,8 +42,9 @@ def replay(
     receiver copies the sender.
 
     timing  "recorded"; "shuffled", where each run reorders every link's intervals between its
-            first and last contact; or "renewal", where each link is an independent equilibrium
-            clock that draws from its own intervals, the one that closes the loop included
+            first and last contact; "renewal", where each link is an independent equilibrium
+            clock that draws from its own intervals, the one that closes the loop included; or
+            "activity", where each recorded stamp goes to a link drawn in proportion to its rate
     merge   first merge back-to-back rows of a link into one conversation
 
     The other arguments are those of `simulate`.
@@ -91,17 +92,23 @@ def replay(
 
 
 def null_models(
-    contacts: Contacts, *, seed: int | None = None, merge: bool = False, **options: Any
+    contacts: Contacts,
+    *,
+    seed: int | None = None,
+    merge: bool = False,
+    activity: bool = False,
+    **options: Any,
 ) -> dict[str, Runs]:
     """Runs on the record and on four null models, each lacking one thing that the last had.
 
-    They lose, in turn: the order of each link's intervals; the links' shared calendar; the shape
-    of the intervals; and the differences between the links' rates. `options` are passed on.
+    They lose, in turn: the order of each link's intervals; its first and last contact; the shape
+    of the intervals; and the differences between the links' rates. `activity` adds a fifth, beside
+    that chain: Poisson links that follow the record's overall activity. `options` are passed on.
     """
     contacts = _playable(contacts, merge)
-    words = np.random.SeedSequence(checks.seed(seed)).generate_state(5).tolist()
+    words = np.random.SeedSequence(checks.seed(seed)).generate_state(6).tolist()
     graph, one_rate = contacts.graph, contacts.n_contacts / contacts.n_links / contacts.period
-    return {
+    models = {
         "as recorded": replay(contacts, seed=words[0], **options),
         "intervals shuffled": replay(contacts, timing="shuffled", seed=words[1], **options),
         "renewal clocks": replay(contacts, timing="renewal", seed=words[2], **options),
@@ -110,6 +117,9 @@ def null_models(
         ),
         "Poisson, one rate": simulate(graph, Exponential(1 / one_rate), seed=words[4], **options),
     }
+    if checks.flag("activity", activity):
+        models["activity curve"] = replay(contacts, timing="activity", seed=words[5], **options)
+    return models
 
 
 def _playable(contacts: Contacts, merge: bool) -> Contacts:
@@ -124,12 +134,13 @@ def _playable(contacts: Contacts, merge: bool) -> Contacts:
 def _record(contacts: Contacts, timing: str) -> Record:
     times, links = contacts.times - contacts.start, contacts.link.astype(np.int64)
     gaps = elapsed = np.empty(0)
-    if timing != "recorded":
+    by_link = timing in ("shuffled", "renewal")
+    if by_link:
         times, links = times[contacts.by_link], links[contacts.by_link]
-    changes = np.flatnonzero(np.diff(times if timing == "recorded" else links)) + 1
+    changes = np.flatnonzero(np.diff(links if by_link else times)) + 1
     bounds = np.r_[0, changes, len(times)].astype(np.int64)
     opening = times[bounds[:-1]]
-    if timing != "recorded":
+    if by_link:
         following = np.roll(times, -1)
         following[bounds[1:] - 1] = opening + contacts.period
         gaps, elapsed = following - times, following - opening[links]

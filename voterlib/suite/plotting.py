@@ -102,19 +102,7 @@ def survival(ax: Any, runs: Runs, *, sweeps: bool = False, **look: Any) -> pd.Da
     return curve
 
 
-def numbers(series: Mapping[Any, Mapping[Any, Estimate | float]], x: str) -> pd.DataFrame:
-    """Named series of estimates, or of predicted values, as a long table, for a CSV file."""
-    rows = [
-        {"series": label, x: key, "value": e.value, "low": e.low, "high": e.high}
-        | {"standard_error": e.error, "caveat": "; ".join(filter(None, [e.heavy, e.bound]))}
-        for label, estimates in series.items()
-        for key, e in zip(estimates, map(_as_estimate, estimates.values()), strict=True)
-    ]
-    return pd.DataFrame(rows)
-
-
-def _as_estimate(value: Estimate | float) -> Estimate:
-    return value if isinstance(value, Estimate) else Estimate(value)
+numbers = statistics.to_frame
 
 
 def table(series: Mapping[Any, Mapping[Any, Estimate | float]], x: str) -> pd.DataFrame:
@@ -125,7 +113,7 @@ def table(series: Mapping[Any, Mapping[Any, Estimate | float]], x: str) -> pd.Da
 
 def brief(estimate: Estimate | float) -> str:
     """A value with its 95% interval in brackets, or with the mark that replaces one."""
-    estimate = _as_estimate(estimate)
+    estimate = statistics.as_estimate(estimate)
     value, low, high = map(statistics.number, (estimate.value, estimate.low, estimate.high))
     sign = {statistics.LOWER_BOUND: "≥ ", statistics.UPPER_BOUND: "≤ ", "": ""}
     after = MARKS.get(estimate.heavy) or ("" if low == "nan" else f"[{low}, {high}]")

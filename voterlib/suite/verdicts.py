@@ -6,7 +6,7 @@ A test is True, False, or None where the interval leaves it undecided.
 import math
 from typing import Any
 
-from voterlib.results.statistics import LOWER_BOUND, Estimate
+from voterlib.results.statistics import LOWER_BOUND, UPPER_BOUND, Estimate, number
 
 Test = bool | None
 
@@ -44,3 +44,20 @@ def every(*tests: Any) -> Test:
 
 def word(test: Test, yes: str = "yes", no: str = "no", undecided: str = "undecided") -> str:
     return undecided if test is None else yes if test else no
+
+
+def rounded(estimate: Estimate, interval: bool = True) -> str:
+    """A value and half its 95% interval, as 1.80 ± 0.02, in no more digits than that supports."""
+    value, half = estimate.value, (estimate.high - estimate.low) / 2
+    if estimate.bound:
+        side = {LOWER_BOUND: "at least", UPPER_BOUND: "at most"}.get(estimate.bound)
+        return (
+            f"{side} {number(float(f'{value:.2g}'))} (censored)" if side else "unknown (censored)"
+        )
+    if estimate.heavy:
+        return f"about {number(float(f'{value:.2g}'))} ({estimate.heavy})"
+    if not 0 < half < math.inf:
+        return number(value)
+    places = -math.floor(math.log10(half / 1.5))  # one digit of the half-width, or 10 to 15
+    middle, spread = (f"{round(x, places):,.{max(places, 0)}f}" for x in (value, half))
+    return f"{middle} ± {spread}" if interval else middle

@@ -1,0 +1,98 @@
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import voterlib as vl
+
+pytestmark = pytest.mark.filterwarnings("error")
+HOUR = 3600
+
+
+def times(write, header, *cells, **options):
+    text = f"i,j,{header}\n" + "".join(f"a,b,{cell}\n" for cell in cells)
+    return vl.read_contacts(write(text), **options).times
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "gaps"),
+    [
+        ("day,time", ["1,09:00", "1,15:00", "3,10:00"], [6 * HOUR, 43 * HOUR]),
+        ("hour,day", ["9,1", "15,1", "10,3"], [6 * HOUR, 43 * HOUR]),
+        ("date,hour,minute", ["2021-05-14,9,0", "2021-05-15,8,30"], [23.5 * HOUR]),
+        ("date,time", ["2021-05-14 00:00:00,09:00", "2021-05-15 00:00:00,08:00"], [23 * HOUR]),
+        ("time,datetime", ["20,2020-03-14 08:00:20", "80,2020-03-14 08:01:20"], [60]),
+        ("contact_time,day", ["0,1", "40,1", "90000,2", "180000,3"], [40, 89960, 90000]),
+        ("end,start", ["9,1", "7,5", "30,6"], [4, 1]),
+        ("placed,duration_seconds", ["100,12", "200,4", "500,60"], [100, 300]),
+        (
+            "when",
+            ["Sun Oct 31 2021 02:59:00 GMT+0200", "Sun Oct 31 2021 02:01:00 GMT+0100 (CET)"],
+            [120],
+        ),
+        ("when", ["2021-10-31 02:59 GMT+0200", "2021-10-31 02:01 UTC+01"], [120]),
+        ("when", ["2021-10-31T02:59+02:00", "2021-10-31T01:01Z", "2021-10-31T01:02"], [120, 60]),
+    ],
+)
+def test_gaps(write, header, cells, gaps):
+    assert np.diff(times(write, header, *cells)).tolist() == gaps
+
+
+def test_a_start_and_an_end_need_no_header(write):
+    contacts = vl.read_contacts(
+        write("a b 1000 1060\nb c 1200 5000\na b 6000 6020\nc a 7000 7100\n")
+    )
+    assert contacts.times.tolist() == [1000, 1200, 6000, 7000]
+    assert "at its start" in repr(contacts)
+
+
+@pytest.mark.parametrize("year", [1969, 1975, 2004, 2068])
+def test_two_digit_years_agree_between_spellings(write, year):
+    for cell in (f"15 Apr {year % 100:02}", f"4/15/{year % 100:02}"):
+        assert times(write, "t", cell) == [datetime(year, 4, 15, tzinfo=UTC).timestamp()]
+
+
+def test_missing_years(write):
+    for cells in (["Dec 31 23:59:00", "Jan 01 00:01:00"], ["Feb 29 23:59:00", "Mar 01 00:01:00"]):
+        with pytest.warns(vl.ReadingWarning, match="no year"):
+            assert np.diff(times(write, "t", *cells)) == [120]
+    with pytest.raises(ValueError, match="line 3.*no year"):
+        times(write, "t", "Dec 30 2020 10:00", "Dec 31 23:59:00")
+
+
+def test_a_zone_that_is_only_named_is_refused(write):
+    with pytest.raises(ValueError, match="line 2"):
+        times(write, "t", "Apr 15 2004 10:00 EST")
+
+
+def test_columns_that_disagree_raise_a_doubt(write):
+    with pytest.warns(vl.ReadingWarning, match="disagrees"):
+        times(write, "day,time", "1,900", "1,1500", "2,800")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "unit"),
+    [("t", "5", None), ("time (s)", "5", 1), ("day", "5", 86_400), ("t", "1600000000000", 1e-3)],
+)
+def test_the_unit_is_known_only_if_the_file_tells(write, header, cell, unit):
+    assert (
+        vl.read_contacts(write(f"i,j,{header}\na,b,{cell}\na,b,{cell}.5\na,b,{cell}.7\n")).unit
+        == unit
+    )
+
+
+def test_contacts_take_dates_and_durations_as_seconds():
+    dates = pd.to_datetime(["1970-01-01 00:01", "1970-01-01 01:00"])
+    for given in (
+        dates.to_numpy("datetime64[ns]"),
+        dates.to_numpy("datetime64[m]"),
+        pd.Series(dates.tz_localize("UTC").tz_convert("Asia/Tokyo")),
+        list(dates.to_pydatetime()),
+        np.array([1, 60], "timedelta64[m]"),
+        [timedelta(minutes=1), timedelta(hours=1)],
+    ):
+        contacts = vl.Contacts(given, [[0, 1]] * 2)
+        assert (contacts.times.tolist(), contacts.unit) == ([60, HOUR], 1)
+    with pytest.raises(ValueError, match="finite"):
+        vl.Contacts(np.array(["2020-01-01", "NaT"], "datetime64[s]"), [[0, 1]] * 2)

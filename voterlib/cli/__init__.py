@@ -1,0 +1,36 @@
+"""The `voterlib` command. Heavy modules load inside the commands, so `--help` answers at once."""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+
+from . import commands
+from .arguments import as_flags, parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 0, 1 for an error, or 130 after Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a label may hold what its encoding cannot
+            stream.reconfigure(errors="backslashreplace")
+    options = vars(parser().parse_args(argv))
+    command = getattr(commands, options.pop("command"))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: _say(f"warning: {as_flags(str(text))}")
+            command(**options)
+    except KeyboardInterrupt:
+        kept = command is commands.reproduce or options.get("store")
+        _say("interrupted" + ("; the same command resumes from the store" if kept else ""))
+        return 130
+    except BrokenPipeError:  # whoever read the output has seen enough
+        return 1
+    except (ValueError, TypeError, OSError, RuntimeError, ImportError, MemoryError) as error:
+        _say(f"error: {str(error) or type(error).__name__}")
+        return 1
+    return 0
+
+
+def _say(message: str) -> None:
+    print(f"voterlib: {message}", file=sys.stderr)

@@ -1,0 +1,175 @@
+"""What each command does with its flags."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import voterlib as vl
+
+from .arguments import READER_OPTIONS, as_flags
+
+
+def reproduce(overrides: list[tuple[str, str]], **options: Any) -> None:
+    from voterlib.suite import reproduce
+
+    reproduce.reproduce(overrides=dict(overrides), **options)
+
+
+def simulate(
+    file: Path,
+    law: str,
+    initial: str,
+    out: Path | None,
+    survival: Path | None,
+    force: bool,
+    scheduler: str,
+    precision: float | None,
+    max_runs: int | None,
+    times: list[float] | None,
+    zealots: str,
+    **options: Any,
+) -> None:
+    from voterlib.inputs import checks
+    from voterlib.inputs.laws import parse_law
+    from voterlib.inputs.start import parse_zealots
+    from voterlib.results.csv_files import write_csv
+    from voterlib.running.cluster import connect
+    from voterlib.suite import compare
+
+    if max_runs is not None and precision is None:
+        raise ValueError("--max-runs is the cap for --precision; for a fixed number, use --runs")
+    if times and (survival or precision is not None or {"max_time", "count_flips"} & set(options)):
+        raise ValueError("--times excludes --precision, --survival, --max-time and --count-flips")
+    if not times and options.pop("noise"):
+        raise ValueError("with --noise no consensus lasts: follow the model with --times")
+    paths = _outputs(file, force, out=out, survival=survival)
+    clock, tables = parse_law(law), {}
+    reading = _reading(options)
+    with _advice_as_flags(), connect(scheduler) as executor:
+        graph = vl.read_graph(file, **reading)
+        print(as_flags(repr(graph)), flush=True)
+        options |= {"executor": executor, "seed": checks.seed(options["seed"])}
+        options["initial"] = _initial(initial, graph.n_nodes)
+        options["zealots"] = parse_zealots(zealots, graph.labels)
+        of_runs = {name: options.pop(name) for name in ("runs", "count_flips") if name in options}
+        if precision is not None:
+            compare.by_precision(graph, clock, precision, max_runs=max_runs, **options)
+        if times:
+            tables = compare.by_times(graph, clock, law, times, **options, **of_runs)
+        elif precision is None or paths or of_runs:
+            tables = compare.by_runs(graph, clock, law, **options, **of_runs)
+    for name, path in _outputs(file, force, **paths).items():
+        write_csv(tables[name], path)
+
+
+def replay(
+    file: Path,
+    initial: str,
+    merge: bool,
+    unit: str,
+    out: Path | None,
+    summary: Path | None,
+    force: bool,
+    scheduler: str,
+    **options: Any,
+) -> None:
+    from voterlib.inputs import checks
+    from voterlib.results.csv_files import write_csv
+    from voterlib.running.cluster import connect
+    from voterlib.suite import causes, records
+
+    paths = _outputs(file, force, out=out, summary=summary)
+    reading, seed = _reading(options), checks.seed(options.pop("seed"))
+    with _advice_as_flags(), connect(scheduler) as executor:
+        contacts = records.in_unit(vl.read_contacts(file, **reading), unit)
+        print(as_flags(repr(contacts)), flush=True)
+        records.require_playable(contacts, "--largest-component")
+        options |= {"executor": executor, "initial": _initial(initial, contacts.n_nodes)}
+        found = {}
+        for name, record in records.readings(contacts, merge).items():
+            print(f"\n{name.capitalize()}: {records.burstiness(record, seed)}", flush=True)
+            models = vl.null_models(record, seed=seed, activity=True, **options)
+            found[name] = causes.Causes(models, contacts.unit)
+            print(found[name], flush=True)
+    print(f"\n{causes.verdict(found)}\nSeed: {seed}")
+    tables = {"out": causes.every_run(found), "summary": causes.summary(found)}
+    for name, path in _outputs(file, force, **paths).items():
+        write_csv(tables[name], path)
+
+
+def inspect(file: Path, merge: bool, **options: Any) -> None:
+    from voterlib.suite import records
+
+    reading, refusals = _reading(options), []
+    timed = {"merge": merge, "dayfirst": reading.pop("dayfirst", None)}
+    for title, read, more in (
+        ("a network, for voterlib simulate", vl.read_graph, {}),
+        ("contacts, for voterlib replay", vl.read_contacts, timed),
+    ):
+        try:
+            with warnings.catch_warnings(action="ignore", category=vl.ReadingWarning):
+                text = records.describe(read(file, **reading | more))
+        except ValueError as error:
+            refusals.append(str(error))
+            text = "Not read, for the same reason." if refusals[1:] == [refusals[0]] else ""
+            text = text or f"Not read. {error}"
+        print(f"As {title}:\n{as_flags(text)}\n")
+    if len(refusals) == 2:
+        raise ValueError(as_flags(refusals[0].partition("\n")[0].removesuffix(" It starts:")))
+
+
+def _reading(options: dict[str, Any]) -> dict[str, Any]:
+    """Take the readers' keywords out of the options."""
+    reading = {name: options.pop(name) for name in READER_OPTIONS if name in options}
+    if reading.pop("strong_component", False):
+        reading["largest_component"] = "strong"
+    if "ignore" in reading:
+        reading["ignore"] = [label for word in reading["ignore"] for label in word.split(",")]
+    return reading
+
+
+@contextmanager
+def _advice_as_flags() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        text = str(error).replace("vl.curves", "--times")
+        text = re.sub(r"graph\.largest_component\(strong.*a file", "--strong-component", text)
+        raise ValueError(as_flags(text)) from None
+
+
+def _initial(text: str, nodes: int) -> float | list[int]:
+    """A chance, one opinion a node separated by commas, or `distinct`."""
+    if text == "distinct":
+        return list(range(nodes))
+    try:
+        return [int(opinion) for opinion in text.split(",")] if "," in text else float(text)
+    except ValueError:
+        raise ValueError(
+            f"--initial must be a chance such as 0.5 or opinions such as 0,1,1, not {text!r}"
+        ) from None
+
+
+def _outputs(source: Path, force: bool, **flags: Path | None) -> dict[str, Path]:
+    """The files asked for. Refuse those that cannot be written, or would replace something."""
+    paths = {name: path for name, path in flags.items() if path}
+    if len({path.resolve() for path in paths.values()}) < len(paths):
+        raise ValueError(f"--{' and --'.join(paths)} name the same file")
+    for path in paths.values():
+        if path.is_dir():
+            raise IsADirectoryError(f"{path} is a folder; name a file")
+        if not path.parent.is_dir():
+            raise FileNotFoundError(f"cannot write {path}: there is no folder {path.parent}")
+        if not path.exists():
+            path.touch()
+            path.resolve().unlink()
+        elif source.exists() and path.samefile(source):
+            raise ValueError(f"{path} is the input file; choose another name")
+        elif not force:
+            raise FileExistsError(f"{path} exists; choose another name or pass --force")
+        else:
+            path.open("a").close()
+    return paths
