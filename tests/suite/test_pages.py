@@ -39,3 +39,12 @@ def test_printed_text_stays_text():
     site = render({"06_ring": notebook("# Ring", new_output("stream", text="<b>$a$</b>"))})
     assert "<pre>&lt;b&gt;$a$&lt;/b&gt;</pre>" in site["notebooks/06_ring.html"]
     assert 'href="notebooks/06_ring.html"' in site["index.html"]
+
+
+def test_pages_follow_their_parts():
+    some = {stem: notebook(f"# {stem}") for stem in ("01_a", "02_b", "03_c")}
+    some["01_a"].metadata.voterlib = {"part": "Your data"}
+    some["03_c"].metadata.voterlib = {"part": "Start"}
+    index = render(some)["index.html"]
+    places = [index.index(text) for text in ("Start", "03_c", "Your data", "01_a", "02_b")]
+    assert places == sorted(places)

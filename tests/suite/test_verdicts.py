@@ -3,7 +3,7 @@ import math
 import pytest
 
 from voterlib.results.statistics import INFINITE_VARIANCE, LOWER_BOUND, Estimate
-from voterlib.suite.verdicts import above, every, within, word
+from voterlib.suite.verdicts import above, every, rounded, within, word
 
 
 @pytest.mark.parametrize(
@@ -25,3 +25,17 @@ def test_an_estimate_against_one(estimate, is_above, is_within):
 def test_no_evidence_is_undecided():
     tests = [(True, True), (True, None), (None, False), ()]
     assert [word(every(*some)) for some in tests] == ["yes", "undecided", "no", "undecided"]
+
+
+@pytest.mark.parametrize(
+    ("estimate", "text"),
+    [
+        (Estimate(1.7963, 1.762, 1.83), "1.80 ± 0.03"),
+        (Estimate(1.7963, 1.784, 1.808), "1.796 ± 0.012"),
+        (Estimate(652_512, 629_000, 676_000), "650,000 ± 20,000"),
+        (Estimate(5.274, bound=LOWER_BOUND), "at least 5.3 (censored)"),
+        (Estimate(1.943, heavy=INFINITE_VARIANCE), "about 1.9 (infinite variance)"),
+    ],
+)
+def test_no_more_digits_than_the_interval_supports(estimate, text):
+    assert rounded(estimate) == text

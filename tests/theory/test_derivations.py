@@ -4,11 +4,18 @@ from voterlib.theory import derivations
 from voterlib.theory.derivations import PAPER, audit
 
 
-def test_all_equations_but_the_fifth_follow_from_the_definitions():
+def test_all_equations_but_two_follow_from_the_definitions():
     rows = audit()
     assert [row.number for row in rows] == list(range(1, 29))
-    assert [row.number for row in rows if not row.agrees] == [5]
-    assert {row.kind for row in rows} == {"definition", "result", "inequality", "estimate", "limit"}
+    assert [row.number for row in rows if not row.agrees] == [5, 27]
+    assert [row.number for row in rows if row.at_unit_mean] == [5, 27]
+    assert [row.number for row in rows if row.kind in ("definition", "postulate")] == [
+        2,
+        4,
+        7,
+        16,
+        23,
+    ]
     assert [rows[i].notebook[:2] for i in (0, 4, 5, 20, 21, 27)] == [
         "01",
         "01",
@@ -29,5 +36,6 @@ def test_every_verdict_turns_when_the_printed_form_changes(monkeypatch):
         else:
             changed[number] = sp.piecewise_fold(2 * form)
     changed[5] = PAPER[5] * ((derivations.alpha - 2) / derivations.c) ** 2
+    changed[27] = PAPER[27] * (derivations.alpha - 2) / derivations.c
     monkeypatch.setattr(derivations, "PAPER", changed)
-    assert [row.number for row in audit() if row.agrees] == [5]
+    assert [row.number for row in audit() if row.agrees] == [5, 27]

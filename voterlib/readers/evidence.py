@@ -49,7 +49,8 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
     able = [k for k in range(len(columns)) if k in (named or ()) or _may_be_labels(table, k)]
     if len(able) < 2:
         ask(table, "no two columns hold nodes", _with_times(table, [(0, 1), (1, 2)], timed))
-    usual = named or _usual(columns, able, timed)
+    plain = [k for k in able if not _hints_at_time(columns[k])]
+    usual = named or _usual(columns, plain if len(plain) > 1 else able, timed)
     if usual and len(columns) == 2:
         return usual
 
@@ -120,7 +121,11 @@ def _may_be_labels(table: Table, k: int) -> bool:
         )
     if column.name.lower() in ("", "id", "index", "unnamed: 0") and not k:
         return not any(c.name for c in columns) or len(column.values) < len(table)
-    return column.kind == "text" or not is_timely(column.name) or bool(span_end(column.name))
+    return role_of(column.name) != "t"
+
+
+def _hints_at_time(column: Column) -> bool:
+    return column.kind != "text" and is_timely(column.name) and not span_end(column.name)
 
 
 def _is_filler(column: Column) -> bool:
@@ -156,8 +161,10 @@ def _usual(columns: list[Column], able: list[int], timed: bool) -> Pair | None:
 
 
 def _scores(columns: list[Column], pairs: list[Pair]) -> dict[Pair, float]:
-    """How well each pair shares its labels, less for rows that agree and for a start and an end."""
+    """How well each pair shares its labels; less if rows agree, or if it may hold times."""
     score = {(a, b): _sharing(columns[a], columns[b]) for a, b in pairs}
+    for pair in pairs:
+        score[pair] /= 2.5 if any(_hints_at_time(columns[k]) for k in pair) else 1
     leading = sorted(pairs, key=lambda pair: -score[pair])[:10]
     for a, b in leading:
         loops = _loops(columns[a], columns[b])

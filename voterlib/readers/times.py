@@ -41,11 +41,13 @@ def find_time(
         left = [k for k, c in enumerate(columns) if k not in ends and c.kind in NUMERIC]
         cause = "no column is clearly the time (read_graph reads links that have none)"
         ask(table, cause, [spelt(ends, [k]) for k in varied or left])
-    if not behaves_like_time(table, varied[0], ends):
+    others = [k for k in free if k != varied[0] and (np.diff(columns[k].floats) >= 0).all()]
+    rival = any(behaves_like_time(table, k, ends) for k in others)
+    if rival or not behaves_like_time(table, varied[0], ends):
         notes.append(
             Doubt(
-                f"Took the {title(table, varied[0])} for the time, though it could be a count or "
-                f"a duration. If it is the time, give {spelt(ends, varied)}."
+                f"Took the {title(table, varied[0])} for the time, but its values do not single "
+                f"it out. If it is the time, give {spelt(ends, varied)}."
             )
         )
     return varied

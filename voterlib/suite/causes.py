@@ -79,7 +79,7 @@ def verdict(found: Mapping[str, Causes]) -> str:
     tops = {reading: causes.largest() for reading, causes in found.items()}
     lines = [f"Counting {reading}: {words}." for reading, (_, words) in tops.items()]
     if len({top for top, _ in tops.values()}) > 1:
-        lines.append("So no one cause is named: the answer depends on what counts as a contact.")
+        lines.append("So no one cause is shown to be the largest under both ways of counting.")
     return "\n".join(lines)
 
 

@@ -24,3 +24,10 @@ def pair(study: Study, graph: Graph, law: Law, reset: str, runs: int) -> tuple[R
     options: dict[str, Any] = {"rule": "voter", "ages": "zero", "max_time": 100 * graph.n_nodes}
     baseline = study.simulate(graph, Exponential(), rule="voter", runs=20 * study.runs)
     return study.simulate(graph, law, reset=reset, runs=runs, **options), baseline
+
+
+def falling_rate(study: Study, law: Law) -> tuple[Runs, Runs]:
+    """Runs on a complete graph of 100 under this law, and under Poisson clocks."""
+    options: dict[str, Any] = {"rule": "voter", "ages": "zero", "max_time": 300}
+    graph = complete(100)
+    return study.simulate(graph, law, **options), study.simulate(graph, Exponential(), **options)

@@ -13,6 +13,8 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 CLAIMS = "00_claims"
+# A notebook names its part in its metadata, under voterlib.part.
+PARTS = ("Start", "Derivations", "The paper's figures", "Beyond the paper", "Your data")
 
 _MARKDOWN = mistune.create_markdown(escape=False, plugins=["table", "strikethrough"])
 _MATHS = re.compile(
@@ -27,11 +29,13 @@ body { margin: 0; display: flex; font: 16px/1.55 system-ui, sans-serif; color: #
 nav { flex: 0 0 17rem; box-sizing: border-box; padding: 1rem; height: 100vh; overflow-y: auto;
       position: sticky; top: 0; background: #f3f5f7; font-size: 0.85rem; line-height: 1.3; }
 nav a { display: block; padding: 0.3rem 0; text-decoration: none; }
+nav h2 { margin: 1rem 0 0.2rem; font-size: 0.75rem; text-transform: uppercase; color: #66717c; }
 nav a[aria-current] { font-weight: bold; color: inherit; }
 main { min-width: 0; max-width: 62rem; flex: 1; padding: 0.5rem 2rem 3rem; }
 a { color: #0a5c9e; } h1, h2 { line-height: 1.2; } img { max-width: 100%; }
 pre { margin: 0.4rem 0; padding: 0.5rem 0.7rem; overflow-x: auto; font-size: 0.82rem; }
 summary { color: #66717c; font-size: 0.75rem; cursor: pointer; }
+main > table { display: block; overflow-x: auto; }
 .output, math[display=block] { overflow-x: auto; overflow-y: hidden; margin: 0.5rem 0; }
 math { font-family: "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math; }
 math { padding: 0.1em 0; } mtd { padding: 0.2em 0.3em; }
@@ -40,7 +44,8 @@ th, td { border: 0; border-bottom: 1px solid #d8dde2; padding: 0.3rem 0.6rem; }
 th { text-align: left; } .dataframe th, .dataframe td { text-align: right; }
 footer { display: flex; justify-content: space-between; gap: 2rem; margin-top: 3rem; }
 @media (max-width: 55rem) { body { flex-direction: column-reverse; }
-  nav { position: static; height: auto; flex: none; } main { padding: 0.5rem 1rem; } }
+  nav { position: static; height: auto; flex: none; } main { padding: 0.5rem 1rem; }
+  th, td { padding: 0.3rem; } table { font-size: 0.8rem; } footer { gap: 1rem; } }
 """
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -64,16 +69,26 @@ _PAGE = """<!doctype html>
 
 
 def render(notebooks: Mapping[str, NotebookNode]) -> dict[str, str]:
-    """Map `notebooks/STEM.html` and `index.html` to their text, for notebooks in reading order.
+    """Map `notebooks/STEM.html` and `index.html` to their text, with the notebooks grouped by part.
 
     The index is the claims notebook with its code folded away, or else a list of contents.
     """
+    parts = {stem: nb.metadata.get("voterlib", {}).get("part") for stem, nb in notebooks.items()}
+    groups = {part: [stem for stem in parts if parts[stem] == part] for part in PARTS}
+    groups[""] = [stem for stem in parts if parts[stem] not in PARTS]
+    notebooks = {stem: notebooks[stem] for stems in groups.values() for stem in stems}
     titles = {stem: _title(stem, notebook) for stem, notebook in notebooks.items()}
-    links = [f'<a href="{stem}.ipynb">{title}</a>' for stem, title in titles.items()]
+    link = {stem: f'<a href="{stem}.ipynb">{title}</a>' for stem, title in titles.items()}
+    links = list(link.values())
+    contents = "\n".join(
+        f"<h2>{part}</h2>" * bool(part) + "".join(f"<div>{link[stem]}</div>" for stem in stems)
+        for part, stems in groups.items()
+        if stems
+    )
     style = _STYLE + HtmlFormatter().get_style_defs(".highlight")
 
     def page(stem: str, body: str, prefix: str) -> str:
-        menu = "\n".join(links).replace(f'"{stem}.ipynb"', f'"{stem}.ipynb" aria-current="page"')
+        menu = contents.replace(f'"{stem}.ipynb"', f'"{stem}.ipynb" aria-current="page"')
         title = re.sub(r"<[^>]*>", "", titles.get(stem, "voterlib"))
         text = _PAGE.format(title=title, style=style, menu=menu, body=body)
         return _relink(text, notebooks, prefix)
@@ -88,8 +103,7 @@ def render(notebooks: Mapping[str, NotebookNode]) -> dict[str, str]:
         site[f"notebooks/{stem}.html"] = page(stem, body, "")
         if stem == CLAIMS:
             site["index.html"] = page(stem, body, "notebooks/")
-    contents = "<h1>Contents</h1>" + "".join(f"<p>{link}</p>" for link in links)
-    site.setdefault("index.html", page("", contents, "notebooks/"))
+    site.setdefault("index.html", page("", f"<h1>Contents</h1>{contents}", "notebooks/"))
     return site
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import textwrap
 
 import numpy as np
 
@@ -89,8 +90,8 @@ def fit_quality(contacts: Contacts, seed: int) -> str:
         f"chance allows about {allowed:.3f}."
     ]
     faults = ["it misses by more than chance"] * bool(best.distance > allowed)
-    faults += ["see the note on its fit"] * bool(best.note)
-    lines += [f"Do not take it for the record's law: {', and '.join(faults)}."] * bool(faults)
+    faults += [best.note] * bool(best.note)
+    lines += [f"Do not take it for the record's law: {'; '.join(faults)}."] * bool(faults)
     if name != "exponential":
         twin = interval_fits.poisson_twin(contacts, seed)
         aic = interval_fits.fit_laws(twin, laws=[name, "exponential"]).set_index("law").aic
@@ -98,7 +99,7 @@ def fit_quality(contacts: Contacts, seed: int) -> str:
             f"It leads the exponential by {fits.delta_aic['exponential']:,.0f} in AIC, and by "
             f"{aic['exponential'] - aic[name]:,.0f} on Poisson links at the same rates."
         )
-    return "\n".join(lines)
+    return "\n".join(textwrap.fill(line, 90, subsequent_indent="  ") for line in lines)
 
 
 def describe(data: Graph | Contacts) -> str:

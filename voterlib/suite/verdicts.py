@@ -46,9 +46,11 @@ def word(test: Test, yes: str = "yes", no: str = "no", undecided: str = "undecid
     return undecided if test is None else yes if test else no
 
 
-def rounded(estimate: Estimate, interval: bool = True) -> str:
+def rounded(estimate: Estimate) -> str:
     """A value and half its 95% interval, as 1.80 ± 0.02, in no more digits than that supports."""
     value, half = estimate.value, (estimate.high - estimate.low) / 2
+    if math.isnan(value):
+        return "not measured"
     if estimate.bound:
         side = {LOWER_BOUND: "at least", UPPER_BOUND: "at most"}.get(estimate.bound)
         return (
@@ -58,6 +60,6 @@ def rounded(estimate: Estimate, interval: bool = True) -> str:
         return f"about {number(float(f'{value:.2g}'))} ({estimate.heavy})"
     if not 0 < half < math.inf:
         return number(value)
-    places = -math.floor(math.log10(half / 1.5))  # one digit of the half-width, or 10 to 15
+    places = -math.floor(math.log10(half / 1.95))  # one digit of the half-width, or 10 to 19
     middle, spread = (f"{round(x, places):,.{max(places, 0)}f}" for x in (value, half))
-    return f"{middle} ± {spread}" if interval else middle
+    return f"{middle} ± {spread}"

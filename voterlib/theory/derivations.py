@@ -53,7 +53,7 @@ PAPER: dict[int, sp.Basic] = {
 
 # Number: subject, kind, and the left-hand side in LaTeX.
 _ABOUT = {
-    1: ("Equilibrium density of the first interval", "definition", r"p_1(\tau_1) ="),
+    1: ("Equilibrium density of the first interval", "result", r"p_1(\tau_1) ="),
     2: ("Exponential intervals", "definition", r"p(\tau) ="),
     3: ("First interval, exponential", "result", r"p_1(\tau_1) ="),
     4: ("Power-law intervals", "definition", r"p(\tau) ="),
@@ -75,11 +75,11 @@ _ABOUT = {
     20: ("Mean sojourn, case (b), power law", "result", f"{s_power} ="),
     21: ("The power law waits longer, case (b)", "inequality", ""),
     22: ("Consensus time on the complete graph", "limit", "T ="),
-    23: ("Extremal criterion", "estimate", ""),
+    23: ("Extremal criterion", "postulate", ""),
     24: ("Wait of a link at a random instant", "result", r"p_i(\tau_i) ="),
     25: ("Wait of a link, exponential", "result", r"p_i(\tau_i) ="),
     26: ("Interval between flips, exponential", "estimate", r"\tau_e ="),
-    27: ("Wait of a link, power law, at the paper's c = α − 2", "result", r"p_i(\tau_i) ="),
+    27: ("Wait of a link, power law", "result", r"p_i(\tau_i) ="),
     28: ("Interval between flips, power law", "estimate", r"\tau_e ="),
 }
 _NOTEBOOKS = {5: "01_derive_clocks", 21: "02_derive_sojourn", 28: "03_derive_complete_graph"}
@@ -91,8 +91,9 @@ Findings = Iterator[tuple[int, sp.Basic, bool]]
 class Equation:
     """One row of the audit. `paper` and `ours` are LaTeX, and `notebook` has no extension.
 
-    `kind` is "definition", "result", "inequality", "estimate" or "limit". For the last two,
-    `agrees` says that the formula follows from the approximation, not that it is exact.
+    `kind` is "definition", "postulate", "result", "inequality", "estimate" or "limit". The first
+    two are not derived, and `agrees` says that they mean what the text says. For the last two it
+    says that the formula follows from the approximation, not that it is exact.
     """
 
     number: int
@@ -102,16 +103,19 @@ class Equation:
     agrees: bool
     kind: str
     notebook: str
+    at_unit_mean: bool = False  # it does not agree, except at the paper's c = alpha - 2
 
 
 def audit() -> list[Equation]:
-    """Derive all 28 equations from the definitions, and compare each with the paper's form."""
+    """Work out all 28 equations from the definitions, and compare each with the paper's form."""
     rows = []
     for number, ours, agrees in sorted([*_any_law(), *_two_laws(), *_complete_graph()]):
         subject, kind, left = _ABOUT[number]
+        harmless = not agrees and isinstance(ours, sp.Expr) and ours.has(c)
+        harmless = harmless and same(ours.subs(c, alpha - 2), PAPER[number].subs(c, alpha - 2))
         paper, ours = (f"{left} {sp.latex(side)}".strip() for side in (PAPER[number], ours))
         notebook = next(name for last, name in _NOTEBOOKS.items() if number <= last)
-        rows.append(Equation(number, subject, paper, ours, agrees, kind, notebook))
+        rows.append(Equation(number, subject, paper, ours, agrees, kind, notebook, harmless))
     return rows
 
 
@@ -162,9 +166,7 @@ def _two_laws() -> Findings:
         start = tidy(integral(law, (tau, u, oo)) / average)
         yield _compare(density, law)
         yield _compare(first, start.subs(u, tau1))
-        unit_mean = start.subs(by_mean).subs(mean, 1) if scale == c else start
-        printed = PAPER[wait].subs(c, alpha - 2)
-        yield wait, start.subs(u, tau_i), same(unit_mean.subs(u, tau_i), printed)
+        yield _compare(wait, start.subs(u, tau_i))
         quantile = sp.solve(integral(start, (u, tau_e, oo)) - v, tau_e)[0]  # v have yet to fire
         yield _compare(interval, sp.collect(sp.expand(tidy(quantile)), c).subs(v, 1 - 1 / links))
 
