@@ -1,4 +1,4 @@
-"""Refresh the committed notebooks, figures, stored runs and the README's claims table.
+"""Refresh the committed notebooks, figures, stored runs and the README's findings.
 
 They come from a run at the paper's scale into a folder of its own. Repeating the command resumes
 from that folder's store. Nothing in the checkout changes unless every chosen notebook succeeds.
@@ -38,8 +38,9 @@ def publish(names: Sequence[str], out: Path, root: Path = ROOT) -> int:
     for path in sorted(out.glob("figures/*")):
         if path.suffix in (".png", ".pdf", ".csv") and folder.owns(f"figures/{path.name}"):
             shutil.copyfile(path, data.parent / path.name)
-    if not names and data.exists():  # a partial run keeps the other notebooks' runs
-        shutil.rmtree(data)
+    if not names:  # a partial run keeps the other notebooks' runs
+        for path in [path for path in data.glob("*") if path.name != "README.md"]:
+            (shutil.rmtree if path.is_dir() else Path.unlink)(path)
     shutil.copytree(out / "store", data, dirs_exist_ok=True)
     withhold_contact_records(data)
     leave_out_quick_runs(data)
@@ -62,11 +63,17 @@ def withhold_contact_records(data: Path) -> None:
 
 
 def leave_out_quick_runs(data: Path) -> None:
-    """Delete long series of runs on tiny graphs: most of the bytes, and redone in moments."""
+    """Delete the runs on tiny graphs, the shortest series, and the arrays that only they used."""
+    used = ""
     for entry in Store(data).entries():
-        size = sum(path.stat().st_size for path in entry.folder.iterdir())
-        if entry.inputs["graph"]["nodes"] <= 36 and size > 30_000:
+        nodes = entry.inputs["graph"]["nodes"]
+        if nodes <= 50 or nodes * len(entry.load()) <= 20_000:
             shutil.rmtree(entry.folder)
+        else:
+            used += json.dumps(entry.inputs)
+    for path in data.glob("arrays/*.npz"):
+        if path.stem not in used:
+            path.unlink()
 
 
 def remove_injected_cell(notebook: nbformat.NotebookNode) -> None:

@@ -163,6 +163,7 @@ def test_publish_refreshes_the_checkout_only_from_a_run_that_succeeds(tmp_path):
     Path("README.md").write_text("a\n<!-- claims -->\nold\n<!-- /claims -->\nz\n")
     Path("figures/data").mkdir(parents=True)
     Path("figures/data/stale").touch()
+    Path("figures/data/README.md").touch()
     before = contents("notebooks")
     assert publish(["claims"], Path("run"), tmp_path) == 1  # it needs the other's runs
     assert contents("notebooks") == before and Path("figures/data/stale").exists()
@@ -172,7 +173,7 @@ def test_publish_refreshes_the_checkout_only_from_a_run_that_succeeds(tmp_path):
     assert [cell.get("execution_count") for cell in cells] == [None, 1, 2, 3]
     assert cells[-1].outputs[-1].execution_count == 3
     assert Path("figures/fig4.csv").read_text() == "1000 "
-    assert [path.name for path in Path("figures/data").iterdir()] == ["runs"]
+    assert {path.name for path in Path("figures/data").iterdir()} == {"runs", "README.md"}
     assert Path("README.md").read_text() == "a\n<!-- claims -->\nkept \\1\n<!-- /claims -->\nz\n"
 
 

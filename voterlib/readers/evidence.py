@@ -56,9 +56,8 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
 
     able = [k for k in able if k in (usual or able[:3]) or not _is_filler(columns[k])]
     pairs = list(combinations(able, 2))
-    score = _scores(
-        columns, [pair for pair in pairs if not timed or _times_left(table, pair)] or pairs
-    )
+    pairs = [pair for pair in pairs if not timed or _times_left(table, pair)] or pairs
+    score = _scores(columns, pairs)
     best, *others = sorted(score, key=lambda pair: -score[pair])
     rivals = [pair for pair in others if score[pair] * _MARGIN >= score[best]]
     convincing = not rivals and _convinces(columns, best, score.get(usual or (0, 0), 0))
@@ -145,14 +144,10 @@ def _usual(columns: list[Column], able: list[int], timed: bool) -> Pair | None:
     if a.kind == "text" or a.kind == b.kind != c.kind:
         return None if a.kind == c.kind and second > first and not loopy else (able[0], able[1])
     top_a, top_b, top_c = (np.nan_to_num(column.floats).max() for column in (a, b, c))
+    apart = b.kind == c.kind != a.kind or timed and top_a > 10 * max(top_b, top_c)
+    shares = second >= max(0.25, 4 * first) and not loopy
     leads = timed or top_a > top_c or len(a.values) > 9
-    if len(a.values) > 1 and (
-        second >= first
-        and (b.kind == c.kind != a.kind or timed and top_a > 10 * max(top_b, top_c))
-        or second >= max(0.25, 4 * first)
-        and leads
-        and not loopy
-    ):
+    if len(a.values) > 1 and (apart and second >= first or shares and leads):
         return able[1], able[2]
     if len(a.values) == 1 or first >= max(0.25, 4 * second) or top_c > 10 * max(top_a, top_b):
         return able[0], able[1]
@@ -218,22 +213,20 @@ def _with_times(table: Table, pairs: Iterable[Pair], timed: bool) -> list[str]:
 
 def _refuse_other_layouts(table: Table) -> None:
     """Tables in which a row is no link."""
-    first, *rest = table.columns
-    if len(rest) < 2 or len(table) < 3:
+    filled = [column for column in table.columns if column.kind != "empty"]
+    if len(filled) < 3 or len(table) < 3:
         return
+    first, *rest = filled
     unique = len(first.values) == len(table)
-    flags = [column.distinct <= {"0", "1", "0.0", "1.0", ""} for column in table.columns]
-    empty = np.mean([(column.floats == 0).mean() for column in rest]) if len(rest) > 3 else 0
-    if (
-        all(flags[1:])
-        and (unique or flags[0])
-        or empty > 0.5
-        and not _sharing(first, rest[0]) > 0.1
-    ):
+    flags = [column.distinct <= {"0", "1", "0.0", "1.0", ""} for column in filled]
+    binary = all(flags[1:]) and (unique or flags[0]) and sum(len(c.values) > 1 for c in rest) > 1
+    zeros = [(column.floats == 0).mean() for column in rest] if len(rest) > 3 else [0]
+    if binary or np.mean(zeros) > 0.5 and np.mean(zeros[:2]) > 0.5:
         cause = "this looks like an incidence matrix, or a matrix that is not square"
         ask(table, cause + ", which is not read", ["columns='i j w', if it is a list of links"])
     if unique and len(table) > 3 and all(c.distinct - {""} <= first.distinct for c in rest):
-        links = {(a, b) for a, *more in map(table.row, range(len(table))) for b in more if b}
+        rows = (filter(None, table.row(r)) for r in range(len(table)))
+        links = {(a, b) for a, *more in rows for b in more}
         if all(a != b and (first.kind == "text" or (b, a) in links) for a, b in links):
             cause = "this looks like an adjacency list, which networkx.read_adjlist reads"
             ask(table, cause, ["columns='i j w', if it is a list of links"])

@@ -11,13 +11,15 @@ from . import source
 from .doubts import Doubt
 from .evidence import ask
 from .links import Links, number_nodes
+from .names import role_of
 from .table import Table
 from .values import NUMERIC, Column
 
 
 def from_table(table: Table, stated: bool, decimal: str | None, notes: list[str]) -> Links | None:
     """The links of a table that is an adjacency matrix, or that is `stated` to be one."""
-    framed = _frame(table)
+    named = any(role_of(column.name) in ("i", "j") for column in table.columns[:2])
+    framed = None if named and not stated and len(table) == len(table.columns) else _frame(table)
     if framed is None:
         if stated:
             raise ValueError(

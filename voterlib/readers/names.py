@@ -12,8 +12,8 @@ _ROLES = {
 _ROLE = {word: role for role, words in _ROLES.items() for word in words.split()}
 _TIMELY = {*_ROLES["t"].split(), "start", "begin", "onset", "day", "year", "step", "seconds"}
 _MEASURES = {"duration", "dur", "length", "distance", "delay", "latency"}
-_SPAN_ENDS = dict.fromkeys(("start", "begin", "onset", "from"), "start")
-_SPAN_ENDS |= dict.fromkeys(("end", "stop", "finish", "terminus", "until", "to"), "end")
+_SPAN_ENDS = dict.fromkeys(("start", "begin", "onset"), "start")
+_SPAN_ENDS |= dict.fromkeys(("end", "stop", "finish", "terminus", "until"), "end")
 _UNITS = {"ms": 1e-3, "second": 1, "sec": 1, "minute": 60, "min": 60, "hour": 3600, "day": 86_400}
 
 
@@ -44,7 +44,8 @@ def is_id(name: str) -> bool:
 
 def span_end(name: str) -> str:
     """start or end, for a name such as onset or end_time; else empty."""
-    return next((_SPAN_ENDS[word] for word in _words(name) if word in _SPAN_ENDS), "")
+    bare = {"from": "start", "to": "end"}.get(name.lower(), "")
+    return next((_SPAN_ENDS[word] for word in _words(name) if word in _SPAN_ENDS), bare)
 
 
 def unit_of(name: str) -> float | None:

@@ -99,12 +99,12 @@ def _day_and_parts(table: Table, timely: list[int]) -> list[int]:
     """A day with a time of day, or with an hour and perhaps a minute and a second."""
     if len(timely) < 2:
         return []
-    days, parts = [], {}
+    days, clocks, parts = [], [], {}
     for k in timely:
         column, unit = table.columns[k], unit_of(table.columns[k].name)
         if column.kind == "clock":
-            if not span_end(column.name) or span_end(column.name) == "start":
-                parts[0.0 if 0 not in parts else -1] = k
+            if span_end(column.name) != "end":
+                clocks.append(k)
         elif column.is_dated():
             if not any((times % _DAY).any() for times in _readings(column)):
                 days.append(k)
@@ -113,9 +113,9 @@ def _day_and_parts(table: Table, timely: list[int]) -> list[int]:
         elif unit in (3600, 60, 1) and column.floats.max() < (25 if unit == 3600 else 60):
             parts[unit] = k
     days = [k for k in days if table.columns[k].is_dated()] or days
-    if len(days) != 1 or -1 in parts or not (0 in parts or 3600 in parts):
+    if len(days) != 1 or len(clocks) > 1 or not (clocks or 3600 in parts):
         return []
-    return days + ([parts[0]] if 0 in parts else [parts[u] for u in (3600, 60, 1) if u in parts])
+    return days + (clocks or [parts[unit] for unit in (3600, 60, 1) if unit in parts])
 
 
 def _one_of(
@@ -128,18 +128,28 @@ def _one_of(
         return timely[:1]
     times = {k: _readings(columns[k]) for k in timely}
     for a, b in permutations(sorted(timely), 2) if len(timely) == 2 else ():
-        names = span_end(columns[a].name), span_end(columns[b].name)
         for start, end in zip(times[a], times[b], strict=False):
             lengths = end - start
-            short = columns[a].kind == columns[b].kind and np.median(lengths) < 0.1 * np.ptp(start)
-            if (lengths >= 0).all() and lengths.any() and (names[1] == "end" or short and a < b):
+            peers = a < b and _rank(first) == _rank(second) and first.kind == second.kind
+            short = peers and np.median(lengths) < 0.1 * np.ptp(start)
+            if (
+                (lengths >= 0).all()
+                and lengths.any()
+                and (span_end(columns[b].name) == "end" or short)
+            ):
                 return _start(table, a, b, notes)
     if all(
         any(_agree(x, y) for x in times[a] for y in times[b]) for a, b in combinations(timely, 2)
     ):
         notes.append(f"The {' and the '.join(title(table, k) for k in timely)} tell the same time.")
-        clear = {k: len(times[k]) < 2 and columns[k].is_dated() for k in timely}
-        return [max(timely, key=lambda k: (len(columns[k].values), clear[k]))]
+
+        def merit(k: int) -> tuple[bool, int, bool, int]:
+            column = columns[k]
+            plain_date = column.is_dated() and len(times[k]) < 2  # it needs no dayfirst
+            unix = column.kind == "stamp" and role_of(column.name) == "t"
+            return unix, len(column.values), plain_date, _rank(column)
+
+        return [max(timely, key=merit)]
     parted = _rank(second) >= 3 and role_of(second.name) == "t" and first.kind != "stamp"
     if _rank(first) == _rank(second) or parted or first.kind == "clock":
         cause = "several columns may be the time, and they disagree"
