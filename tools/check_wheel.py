@@ -37,14 +37,16 @@ def check(scratch: Path) -> None:
     run(*pip, "wheel", "--no-deps", "--wheel-dir", scratch, ROOT)
     run(sys.executable, "-m", "venv", "--without-pip", venv)
     (wheel,) = scratch.glob("*.whl")
-    run(*pip, "--python", python, "install", "--constraint", ROOT / "requirements.txt", wheel)
+    pins = ("--constraint", ROOT / "requirements.txt")
+    run(*pip, "--python", python, "install", "--no-compile", *pins, wheel)
     shutil.rmtree(venv / "share" / "jupyter" / "kernels", ignore_errors=True)
     home.mkdir()
     # Reuse the main engines if they are compiled. The replay engine must compile from the wheel.
     if cache := jit._cache_folder():
         others = shutil.ignore_patterns("replay*", "*.tmp.*")
         shutil.copytree(cache, home / ".cache/voterlib" / jit.SOURCE_HASH, ignore=others)
-    clean = {"cwd": home, "env": {"HOME": str(home), "PATH": os.defpath, "LANG": "C.UTF-8"}}
+    env = {"HOME": str(home), "PATH": os.defpath, "LANG": "C.UTF-8", "OPENBLAS_NUM_THREADS": "1"}
+    clean = {"cwd": home, "env": env | {"PYTHONPYCACHEPREFIX": str(scratch / "bytecode")}}
     # Root ignores file modes until it gives up the capability to do so.
     user = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 else ()
     run("chmod", "-R", "a-w", venv)

@@ -56,7 +56,9 @@ def test_reference(graph, rule, law, cap, mean, error):
     engines = {"auto": 12_000} | dict.fromkeys(("direct", "thinning", "active", "dual"), 2000)
     if law in ("weibull:0.5", "gamma:0.5"):
         del engines["thinning"]  # their hazards are unbounded
-    for engine, count in engines.items():
-        options = {"rule": rule, "max_time": cap, "engine": engine, "runs": count}
-        time = vl.simulate(GRAPHS[graph], parse_law(law), seed=2011, **options).time
-        assert abs(time.mean() - mean) < 4 * math.hypot(error, stats.sem(time)), engine
+    while engines:
+        engine = next(iter(engines))
+        options = {"rule": rule, "max_time": cap, "engine": engine, "runs": engines.pop(engine)}
+        runs = vl.simulate(GRAPHS[graph], parse_law(law), seed=2011, **options)
+        engines.pop(runs.about.engine, None)  # auto's choice would repeat the first of its runs
+        assert abs(runs.time.mean() - mean) < 4 * math.hypot(error, stats.sem(runs.time)), engine
