@@ -13,6 +13,9 @@ from voterlib.engines import jit
 from voterlib.suite import reproduce
 
 ROOT = Path(__file__).resolve().parents[1]
+# Between them they use every dependency, and the claims must do without their evidence's runs.
+# tests/suite/test_course.py runs the quick profile of the others.
+CHOSEN = ("claims", "contacts", "clocks")
 
 
 def run(*command: str | Path, **keywords: object) -> None:
@@ -21,13 +24,11 @@ def run(*command: str | Path, **keywords: object) -> None:
 
 
 def expected() -> set[str]:
-    """Every notebook and page, and every figure that is committed or that a notebook names."""
+    """The chosen notebooks, their pages and their figures."""
     names = {"index.html"}
-    for path in reproduce.select(()):
+    for path in reproduce.select(CHOSEN):
         names.update(reproduce.products(path.stem, nbformat.read(path, as_version=4)))
-    committed = (path for kind in ("png", "pdf") for path in ROOT.glob(f"figures/*.{kind}"))
-    # The tables are left out: a schematic has none.
-    return {n for n in names if not n.endswith(".csv")} | {f"figures/{p.name}" for p in committed}
+    return {name for name in names if not name.endswith(".csv")}  # a schematic has no table
 
 
 def check(scratch: Path) -> None:
@@ -53,10 +54,14 @@ def check(scratch: Path) -> None:
     try:
         read_only = "import os, voterlib; assert not os.access(voterlib.__path__[0], os.W_OK)"
         run(*user, python, "-c", read_only, **clean)
-        run(*user, venv / "bin" / "voterlib", "reproduce", "--profile=quick", "--out", out, **clean)
+        command = (venv / "bin" / "voterlib", "reproduce", "--profile=quick", *CHOSEN)
+        run(*user, *command, "--out", out, **clean)
+        shipped = {path.name for path in venv.glob("lib/*/site-packages/voterlib/_notebooks/*")}
     finally:
         run("chmod", "-R", "u+w", venv)
 
+    if lacking := {path.name for path in reproduce.select(())} - shipped:
+        raise SystemExit(f"wheel route: the wheel lacks {', '.join(sorted(lacking))}")
     names = expected()
     if missing := sorted(name for name in names if not (out / name).is_file()):
         raise SystemExit(f"wheel route: missing {', '.join(missing)}")

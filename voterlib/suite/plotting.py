@@ -108,7 +108,7 @@ numbers = statistics.to_frame
 def table(series: Mapping[Any, Mapping[Any, Estimate | float]], x: str) -> pd.DataFrame:
     """The same as a wide table, for reading."""
     columns = {label: {k: brief(e) for k, e in row.items()} for label, row in series.items()}
-    return pd.DataFrame(columns).rename_axis(x).fillna("")
+    return pd.DataFrame(columns).rename_axis(x).astype(object).fillna("")
 
 
 def brief(estimate: Estimate | float) -> str:
