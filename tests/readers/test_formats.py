@@ -70,6 +70,7 @@ def test_labelled_matrices(write, numbered):
         frame,
         frame.to_csv(),
         frame.to_csv(index=False),
+        frame.to_csv(lineterminator=",\n"),
         frame.to_csv(index_label=False),
         frame.iloc[:, ::-1].to_csv(index_label="who"),
         frame.replace(0, np.nan).to_csv(sep=";", decimal=","),
@@ -77,6 +78,13 @@ def test_labelled_matrices(write, numbered):
         assert (
             weights(vl.read_graph(write(source) if isinstance(source, str) else source)) == expected
         )
+
+
+def test_a_matrix_whose_labels_differ_is_read_only_on_request(write):
+    path = write(nx.to_pandas_adjacency(GRAPH).rename(columns={"bo": "BO"}).to_csv())
+    with pytest.raises(ValueError, match="no column 'bo'"):
+        vl.read_graph(path)
+    assert weights(vl.read_graph(path, columns="matrix")) == WEIGHTS
 
 
 def test_matrices_without_labels(write):

@@ -71,7 +71,8 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
         return best
     likely = [usual] * bool(usual) + [best, *rivals]
     options = _with_times(table, [pair for pair in dict.fromkeys(likely) if pair][:3], timed)
-    if not usual:
+    mixed = usual and columns[usual[0]].kind != columns[usual[1]].kind  # numbers with text, say
+    if not usual or mixed and not named and score[best] > 0.25:
         ask(table, "it is not clear which two columns hold the nodes", options)
     notes.append(
         Doubt(
@@ -221,7 +222,10 @@ def _refuse_other_layouts(table: Table) -> None:
     flags = [column.distinct <= {"0", "1", "0.0", "1.0", ""} for column in filled]
     binary = all(flags[1:]) and (unique or flags[0]) and sum(len(c.values) > 1 for c in rest) > 1
     zeros = [(column.floats == 0).mean() for column in rest] if len(rest) > 3 else [0]
-    if binary or np.mean(zeros) > 0.5 and np.mean(zeros[:2]) > 0.5:
+    sparse = min(np.mean(zeros), np.mean(zeros[:2])) > (
+        0.3 if unique and first.kind == "text" else 0.5
+    )
+    if binary or sparse:
         cause = "this looks like an incidence matrix, or a matrix that is not square"
         ask(table, cause + ", which is not read", ["columns='i j w', if it is a list of links"])
     if unique and len(table) > 3 and all(c.distinct - {""} <= first.distinct for c in rest):

@@ -19,7 +19,9 @@ from .values import NUMERIC, Column
 def from_table(table: Table, stated: bool, decimal: str | None, notes: list[str]) -> Links | None:
     """The links of a table that is an adjacency matrix, or that is `stated` to be one."""
     named = any(role_of(column.name) in ("i", "j") for column in table.columns[:2])
-    framed = None if named and not stated and len(table) == len(table.columns) else _frame(table)
+    framed = (
+        None if named and not stated and len(table) == len(table.columns) else _frame(table, stated)
+    )
     if framed is None:
         if stated:
             raise ValueError(
@@ -60,8 +62,11 @@ def from_table(table: Table, stated: bool, decimal: str | None, notes: list[str]
     )
 
 
-def _frame(table: Table) -> tuple[list[Column], list[str]] | None:
+def _frame(table: Table, stated: bool) -> tuple[list[Column], list[str]] | None:
     """A square block of numbers, with its columns in the order of its rows, and its labels."""
+    *others, last = table.columns
+    if last.kind == "empty" and not last.name and len(others) >= len(table):
+        table = Table(others)  # each row ends in a delimiter
     if abs(len(table) - len(table.columns)) > 1:
         return None
     top = [column.name for column in table.columns]
@@ -75,14 +80,24 @@ def _frame(table: Table) -> tuple[list[Column], list[str]] | None:
             # R's read.csv turns the header 1 into X1.
             place = {name: k for k, name in enumerate(top[1:])}
             order = [place.get(label, place.get(f"X{label}", -1)) for label in labels]
-            if -1 in order:
+            if -1 not in order:
+                columns = [columns[k] for k in order]
+            elif not stated:
+                if side.kind == "text" and len(table) > 2 and _numeric(columns):
+                    cause = (
+                        f"this looks like a matrix, but has no column {labels[order.index(-1)]!r}"
+                    )
+                    ask(table, cause, ["columns='matrix', if rows and columns have one order"])
                 return None
-            columns = [columns[k] for k in order]
         elif side.kind != "text" or len(table) < 3:
             return None
     if len(columns) != len(table) or len({*labels} - {""}) < len(labels):
         return None
-    return (columns, labels) if all(c.kind in (*NUMERIC, "empty") for c in columns) else None
+    return (columns, labels) if _numeric(columns) else None
+
+
+def _numeric(columns: list[Column]) -> bool:
+    return all(column.kind in (*NUMERIC, "empty") for column in columns)
 
 
 def matrix_market(text: str, notes: list[str]) -> Links:

@@ -250,13 +250,15 @@ def _is_header(line: int, top: list[str], body: list[Column], notes: list[str]) 
     counting = [*map(str, range(len(top)))]  # pandas writes these for a frame without names
     if top == ["", *counting[:-1]] or top == counting and body[0].kind == body[1].kind == "text":
         return True
-    if len(top) > 3 and len(body[0].values) == len(top) - 1 and {*top[1:]} == body[0].distinct:
+    if len(body[0].values) == len(body[0].codes) > 2 and {*top[1:]} - {""} == body[0].distinct:
         return True  # the labels of a matrix
     out_of_place = [
         cell
         for cell, column in zip(top, body, strict=False)
         if kind_of(cell) == "text" and column.kind not in ("text", "empty")
     ]
+    if not top[0] and len(out_of_place) == _used(top) - 1 > 1:
+        return True
     if any(role_of(cell) in ("t", "w") for cell in out_of_place) and _is_wordy(top):
         return True
     if any(cell in column.values for cell in top if cell for column in body):

@@ -100,6 +100,7 @@ def _day_and_parts(table: Table, timely: list[int]) -> list[int]:
     if len(timely) < 2:
         return []
     days, clocks, parts = [], [], {}
+    names = [column.name.lower() for column in table.columns]
     for k in timely:
         column, unit = table.columns[k], unit_of(table.columns[k].name)
         if column.kind == "clock":
@@ -108,7 +109,7 @@ def _day_and_parts(table: Table, timely: list[int]) -> list[int]:
         elif column.is_dated():
             if not any((times % _DAY).any() for times in _readings(column)):
                 days.append(k)
-        elif unit == _DAY and not any(c.name.lower() == "month" for c in table.columns):
+        elif unit == _DAY and "month" not in names or names[k] == "date" and column.kind == "whole":
             days.append(k)
         elif unit in (3600, 60, 1) and column.floats.max() < (25 if unit == 3600 else 60):
             parts[unit] = k
