@@ -34,6 +34,8 @@ nav a[aria-current] { font-weight: bold; color: inherit; }
 main { min-width: 0; max-width: 62rem; flex: 1; padding: 0.5rem 2rem 3rem; }
 a { color: #0a5c9e; } h1, h2 { line-height: 1.2; } img { max-width: 100%; }
 pre { margin: 0.4rem 0; padding: 0.5rem 0.7rem; overflow-x: auto; font-size: 0.82rem; }
+.output pre { white-space: pre-wrap; } :not(pre) > code { overflow-wrap: anywhere; }
+blockquote { margin: 1rem 0; padding-left: 1rem; border-left: 3px solid #d8dde2; }
 summary { color: #66717c; font-size: 0.75rem; cursor: pointer; }
 main > table { display: block; overflow-x: auto; }
 .output, math[display=block] { overflow-x: auto; overflow-y: hidden; margin: 0.5rem 0; }

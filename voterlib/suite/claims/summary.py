@@ -59,9 +59,10 @@ def findings(
             ),
             finding(
                 every(above(voter, 1), below(aged, 1)),
-                "Slowing down can speed agreement up",
-                "If only a change of mind restarts a person's clock, and it never quite stops, the "
-                f"same very bursty people, starting fresh, need {rounded(aged)} of the usual time.",
+                "The same bursts can speed agreement up",
+                "Let only a change of mind restart a person's clock, and never let it quite stop. "
+                f"Those very bursty people, starting fresh, then need {rounded(aged)} of the usual "
+                "time.",
                 "20_bursts_or_inertia",
             ),
         ]
