@@ -3,6 +3,7 @@
 import copy
 import math
 import textwrap
+from contextlib import suppress
 
 import numpy as np
 
@@ -92,13 +93,13 @@ def fit_quality(contacts: Contacts, seed: int) -> str:
     faults = ["it misses by more than chance"] * bool(best.distance > allowed)
     faults += [best.note] * bool(best.note)
     lines += [f"Do not take it for the record's law: {'; '.join(faults)}."] * bool(faults)
-    if name != "exponential":
+    with suppress(ValueError):  # by chance, a small record's twin may have too few intervals
         twin = interval_fits.poisson_twin(contacts, seed)
         aic = interval_fits.fit_laws(twin, laws=[name, "exponential"]).set_index("law").aic
-        lines.append(
+        lines += [
             f"It leads the exponential by {fits.delta_aic['exponential']:,.0f} in AIC, and by "
             f"{aic['exponential'] - aic[name]:,.0f} on Poisson links at the same rates."
-        )
+        ] * (name != "exponential")
     return "\n".join(textwrap.fill(line, 90, subsequent_indent="  ") for line in lines)
 
 

@@ -37,10 +37,10 @@ class Claim:
 
 
 class Shown:
-    """Claims as a notebook displays them."""
+    """Claims as a notebook displays them. Outside the `papers_case` none is a verdict on it."""
 
-    def __init__(self, *claims: Claim) -> None:
-        self.claims = claims
+    def __init__(self, *claims: Claim, papers_case: bool = True) -> None:
+        self.claims = [c if papers_case else replace(c, papers_case=False) for c in claims]
 
     def _repr_markdown_(self) -> str:
         return "\n".join(map(_paragraph, self.claims))
@@ -79,9 +79,10 @@ def at_every_size(
         (n, e) for row in rows for n, e in row.items() if within(e, target, tolerance) is False
     ]
     claim = replace(claim, criterion=f"{claim.criterion}; qualified if any size refutes it")
-    if not misses:
+    if not misses or not claim.holds:
         return claim
-    sizes = " and ".join(map(str, sorted({n for n, _ in misses})))
+    *first, last = map(str, sorted({n for n, _ in misses}))
+    sizes = " and ".join(filter(None, [", ".join(first), last]))
     n, worst = max(misses, key=lambda miss: abs(miss[1].value - target))
     return replace(claim, caveat=f"It fails at N = {sizes}; at {n} it is {rounded(worst)}.")
 
