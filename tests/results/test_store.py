@@ -185,17 +185,22 @@ def test_an_unwritable_store_serves_what_it_has_and_refuses_more(tmp_path, fault
 
 # Forks keep this quick: each child starts with everything imported and compiled.
 KILLER = """
-import os, random, signal, sys, time, voterlib as vl
+import glob, os, random, signal, sys, time, voterlib as vl
 from voterlib.running import dispatch
 dispatch.BATCH_SECONDS = 0.002
 def simulate(runs, store):
     return vl.simulate(vl.ring(30), vl.PowerLaw(3.5), runs=runs, seed=1, store=store)
 simulate(1, None)
 random.seed(1)
+deadline = time.monotonic() + 300
 for runs in range(4000, 124_000, 4000):
     if not (child := os.fork()):
         simulate(runs, sys.argv[1])
         os._exit(0)
+    # From halfway, some batch must be on disk before the kill, however slow the machine.
+    while runs >= 60_000 and not glob.glob(f"{glob.escape(sys.argv[1])}/*/*-*.npz"):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
     time.sleep(random.uniform(0, 0.06))
     os.kill(child, signal.SIGKILL)
     print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
