@@ -97,6 +97,10 @@ class Contacts:
         """The order that sorts the contacts by link, and by time within a link."""
         return np.argsort(self.link, kind="stable")
 
+    def require_duration(self) -> None:
+        if not self.period:
+            raise ValueError("all contacts have the same time stamp, so the record has no duration")
+
     def intervals(self, closed: bool = False) -> NDArray[np.float64]:
         """The gaps between successive contacts of the same link, link after link.
 

@@ -125,8 +125,7 @@ def null_models(
 def _playable(contacts: Contacts, merge: bool) -> Contacts:
     if not isinstance(contacts, Contacts):
         raise TypeError(f"contacts must come from vl.read_contacts, not {type(contacts).__name__}")
-    if not contacts.period:
-        raise ValueError("all contacts have the same time stamp, so the record has no duration")
+    contacts.require_duration()
     contacts.graph.require_connected()
     return contacts.conversations() if checks.flag("merge", merge) else contacts
 

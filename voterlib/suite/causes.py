@@ -11,7 +11,7 @@ from voterlib.results import statistics
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate
 from voterlib.suite import records
-from voterlib.suite.verdicts import above, every, rounded
+from voterlib.suite.verdicts import above, rounded
 
 # Each feature, with a model that has it and one that lacks only it.
 FEATURES = {
@@ -55,7 +55,7 @@ class Causes:
         top, *others = sorted(FEATURES, key=lambda name: -self.factors[name].value)
         if not above(self.factors[top], 1):
             return None, "no feature is shown to delay consensus"
-        if close := [name for name in others if not every(above(self.lead(top, name), 0))]:
+        if close := [name for name in others if not above(self.lead(top, name), 0)]:
             return None, f"undecided between {' and '.join([top, *close])}"
         return top, f"the largest delay comes from the {top}"
 

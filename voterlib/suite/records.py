@@ -11,7 +11,7 @@ from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.graphs import Graph
 from voterlib.results import interval_fits
-from voterlib.results.statistics import number
+from voterlib.suite.verdicts import rough
 
 _UNITS = {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86_400}
 _TWINS = 39  # a record of Poisson links falls outside their range once in twenty
@@ -36,13 +36,12 @@ def scale(time: float, unit: float | None) -> tuple[float, str]:
 
 def duration(time: float, unit: float | None) -> str:
     factor, name = scale(time, unit)
-    return f"{number(float(f'{time * factor:.3g}'))} {name}"
+    return f"{rough(time * factor, 3)} {name}"
 
 
 def require_playable(contacts: Contacts, remedy: str) -> None:
     """Refuse a record on which there is no consensus to wait for, before any work is done."""
-    if not contacts.period:
-        raise ValueError("all contacts have the same time stamp, so the record has no duration")
+    contacts.require_duration()
     if len(sizes := contacts.graph.component_sizes()) > 1:
         raise ValueError(
             f"the record is disconnected: its {len(sizes):,} components can never agree. The "
@@ -93,13 +92,14 @@ def fit_quality(contacts: Contacts, seed: int) -> str:
     faults = ["it misses by more than chance"] * bool(best.distance > allowed)
     faults += [best.note] * bool(best.note)
     lines += [f"Do not take it for the record's law: {'; '.join(faults)}."] * bool(faults)
-    with suppress(ValueError):  # by chance, a small record's twin may have too few intervals
-        twin = interval_fits.poisson_twin(contacts, seed)
-        aic = interval_fits.fit_laws(twin, laws=[name, "exponential"]).set_index("law").aic
-        lines += [
-            f"It leads the exponential by {fits.delta_aic['exponential']:,.0f} in AIC, and by "
-            f"{aic['exponential'] - aic[name]:,.0f} on Poisson links at the same rates."
-        ] * (name != "exponential")
+    if name != "exponential":
+        with suppress(ValueError):  # by chance, a small record's twin may have too few intervals
+            twin = interval_fits.poisson_twin(contacts, seed)
+            aic = interval_fits.fit_laws(twin, laws=[name, "exponential"]).set_index("law").aic
+            lines.append(
+                f"It leads the exponential by {fits.delta_aic['exponential']:,.0f} in AIC, and by "
+                f"{aic['exponential'] - aic[name]:,.0f} on Poisson links at the same rates."
+            )
     return "\n".join(textwrap.fill(line, 90, subsequent_indent="  ") for line in lines)
 
 

@@ -46,6 +46,11 @@ def word(test: Test, yes: str = "yes", no: str = "no", undecided: str = "undecid
     return undecided if test is None else yes if test else no
 
 
+def rough(value: float, digits: int) -> str:
+    """A number to only so many significant digits."""
+    return number(float(f"{value:.{digits}g}"))
+
+
 def rounded(estimate: Estimate) -> str:
     """A value and half its 95% interval, as 1.80 ± 0.02, in no more digits than that supports."""
     value, half = estimate.value, (estimate.high - estimate.low) / 2
@@ -53,11 +58,9 @@ def rounded(estimate: Estimate) -> str:
         return "not measured"
     if estimate.bound:
         side = {LOWER_BOUND: "at least", UPPER_BOUND: "at most"}.get(estimate.bound)
-        return (
-            f"{side} {number(float(f'{value:.2g}'))} (censored)" if side else "unknown (censored)"
-        )
+        return f"{side} {rough(value, 2)} (censored)" if side else "unknown (censored)"
     if estimate.heavy:
-        return f"about {number(float(f'{value:.2g}'))} ({estimate.heavy})"
+        return f"about {rough(value, 2)} ({estimate.heavy})"
     if not 0 < half < math.inf:
         return number(value)
     places = -math.floor(math.log10(half / 1.95))  # one digit of the half-width, or 10 to 19

@@ -98,12 +98,8 @@ def disagreeing_links(path: Trajectory) -> Claim:
     return Claim(statement, "0", f"{miss:g}", criterion, FIG5, bool(miss == 0))
 
 
-def _exact(value: float) -> Estimate:
-    return Estimate(value, value, value, 0)
-
-
 def common_limit(laws: Sequence[Law]) -> Claim:
-    values = [_exact(1000 * float(theory.extremal_interval(law, 1000))) for law in laws]
+    values = [Estimate.normal(1000 * float(theory.extremal_interval(law, 1000)), 0) for law in laws]
     return near("Eq. 26 and 28 at 1000 disagreeing links, times 1000", FIG7, values, 1, 0.01)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from voterlib.results.statistics import Estimate, divide
 from voterlib.suite.verdicts import Test, above, below, every, rounded, word
 
-from .claim import Claim
+from .claim import QUALIFIED, Claim
 
 
 def findings(
@@ -79,7 +79,7 @@ def table(claims: Sequence[Claim], folder: str = "") -> str:
     """A Markdown table whose verdicts link to their evidence, with the qualifications below it."""
     lines, notes = ["| Claim | Paper | Ours | Verdict |", "| --- | --- | --- | --- |"], []
     for claim in claims:
-        verdict = claim.verdict.replace("confirmed with a qualification", "qualified")
+        verdict = claim.verdict.replace(QUALIFIED, "qualified")
         verdict = f"[{verdict}]({folder}{claim.notebook}.ipynb)"
         if claim.verdict == "corrected":
             verdict = f"**{verdict}**"

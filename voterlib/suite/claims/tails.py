@@ -8,9 +8,9 @@ import numpy as np
 
 from voterlib.results import statistics
 from voterlib.results.runs import Runs
-from voterlib.results.statistics import Estimate, divide, number
+from voterlib.results.statistics import Estimate, divide
 from voterlib.suite import growth
-from voterlib.suite.verdicts import above, below, every, rounded
+from voterlib.suite.verdicts import above, below, every, rough, rounded
 
 from .claim import Claim, near
 from .ring import group_averages
@@ -77,12 +77,12 @@ def voter_average(runs: Runs, n: int) -> Claim:
     return Claim(
         "Voter rule, complete graph of 200, α = 2.5: a typical average of 1000 runs",
         "38,400",
-        number(float(f"{middle:.1g}")),
+        rough(middle, 1),
         "the paper's lies among the central 95% of ours; qualified if the mean is infinite",
         TAILS,
         bool(low <= 3.84e4 <= high) if enough else None,
         caveat="The mean is infinite, so such averages have no limit." * (runs.tail_bound <= 1),
-        note=f"That range is {float(f'{low:.2g}'):,.0f} to {float(f'{high:.2g}'):,.0f}." * enough,
+        note=f"That range is {rough(low, 2)} to {rough(high, 2)}." * enough,
         papers_case=n == 200,
     )
 
