@@ -1,6 +1,7 @@
-"""What release 1.0 offered still works. The lists in fixtures/released-1.0 never change."""
+"""What each release offered still works. The lists in fixtures/released-* never change."""
 
 import inspect
+import json
 import pickle
 import subprocess
 import sys
@@ -9,17 +10,21 @@ from importlib import import_module
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 
 import voterlib as vl
 from voterlib import aliases, cli
 from voterlib.suite import parameters, reproduce
 
-LISTS = Path(__file__).parent / "fixtures" / "released-1.0"
+FIXTURES = Path(__file__).parent / "fixtures"
 
 
 def lines(name):
-    return (LISTS / f"{name}.txt").read_text("utf-8").splitlines()
+    """The lines of one list, from all releases."""
+    paths = sorted(FIXTURES.glob(f"released-*/{name}.txt"))
+    assert paths
+    return [line for path in paths for line in path.read_text("utf-8").splitlines()]
 
 
 def signature_fault(found, text):
@@ -49,7 +54,7 @@ def test_every_name_and_signature():
         if signature:
             text = signature[:-1].replace("=nan", "=...").replace("=inf", "=1e999")
             faults[line] = signature_fault(found, text)
-    assert len(faults) > 200 and {line: fault for line, fault in faults.items() if fault} == {}
+    assert len(faults) > 400 and {line: fault for line, fault in faults.items() if fault} == {}
 
 
 @pytest.mark.parametrize(
@@ -71,6 +76,23 @@ def test_commands_keep_their_flags(capsys):
         with pytest.raises(SystemExit):
             cli.main([command, "--help"])
         assert set(flags) <= set(capsys.readouterr().out.replace(",", " ").split())
+
+
+def test_commands_keep_the_columns_and_row_labels_of_their_tables(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("log.csv").write_text("t,i,j\n0,1,2\n10,1,2\n20,1,2\n30,2,3\n70,3,1\n90,1,3\n200,2,3\n")
+    tables = json.loads((FIXTURES / "released-1.1" / "tables.json").read_text("utf-8"))
+    for command, columns in tables.items():
+        assert cli.main([*command.split(), "table.csv", "--runs=20", "--seed=1", "--force"]) == 0
+        table = pd.read_csv("table.csv")
+        for column, labels in columns.items():
+            assert set(labels) <= set(table[column]), (command, column)
+
+
+def test_the_figures_keep_the_columns_of_their_tables():
+    for name, *columns in (line.split(",") for line in lines("figure_columns")):
+        table = pd.read_csv(FIXTURES.parents[1] / "figures" / name, nrows=0)
+        assert set(columns) <= set(table.columns), name
 
 
 def test_an_alias_is_the_module_itself():
