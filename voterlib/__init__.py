@@ -9,6 +9,7 @@ the two. Around it are `results`, `theory`, `readers` for users' files, and `sui
 `__init__.pyi` lists the public names. They load on first use, so the command line starts at once.
 """
 
+import os
 from importlib import import_module
 from typing import Any
 
@@ -19,8 +20,11 @@ from voterlib import aliases
 __version__ = "1.1.0"
 
 aliases.install()
-_load, _, _listed = lazy_loader.attach_stub(__name__, __file__)
 _MODULES = ("exact", "interval_fits", "plotting", "statistics", "tails", "theory", "timing")
+if os.environ.get("EAGER_IMPORT"):  # lazy_loader then fetches every name, but imports no submodule
+    for _name in _MODULES:
+        import_module(f"{__name__}.{_name}")
+_load, _, _listed = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [name for name in _listed if name not in _MODULES]  # or `import *` loads matplotlib
 
 

@@ -42,19 +42,29 @@ MODULES = {
 
 
 class _Importer:
+    """Python's finder and loader for the short paths."""
+
+    def __init__(self) -> None:
+        self.own_specs: dict[str, Any] = {}
+
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         package, _, short = name.partition(".")
-        known = package == "voterlib" and short in MODULES
-        return ModuleSpec(name, self) if known else None  # type: ignore[arg-type]
+        if package != "voterlib" or short not in MODULES:
+            return None
+        return ModuleSpec(name, self)  # type: ignore[arg-type]
 
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, placeholder: ModuleType) -> None:
-        short = placeholder.__name__.removeprefix("voterlib.")
-        module = sys.modules[placeholder.__name__] = import_module(f"voterlib.{MODULES[short]}")
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        """The real module, fully loaded. Python shows other threads whatever this returns."""
+        short = spec.name.removeprefix("voterlib.")
+        module = import_module(f"voterlib.{MODULES[short]}")
         if short == "model":  # this released method needs the engines, which `inputs` may not know
             module.Start.terms = import_module("voterlib.running.encoding").terms
+        self.own_specs.setdefault(module.__name__, module.__spec__)
+        return module
+
+    def exec_module(self, module: Any) -> None:
+        """Python has just given the module the short path's spec. Put its own back."""
+        module.__spec__ = self.own_specs[module.__name__]
 
 
 def install() -> None:
