@@ -47,14 +47,35 @@ def test_fewer_threads_are_used_if_that_is_enough(monkeypatch, engine):
     assert len(threads) == 1 and sizes == {0}
 
 
+def room(root, files):
+    for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+    return memory._room_in_control_groups(20, root)
+
+
 def test_the_limit_of_a_batch_job_is_found(tmp_path):
     files = {
         "proc/self/cgroup": "0::/job/step\n",
         "sys/fs/cgroup/job/memory.max": "5000\n",
         "sys/fs/cgroup/job/step/memory.max": "max\n",
     }
-    assert memory._group_limit(tmp_path) == np.inf
-    for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert memory._group_limit(tmp_path) == 5000
+    assert room(tmp_path, {}) == np.inf
+    assert room(tmp_path, files) == 5000 - 20  # with no figure for the group, our own use counts
+
+
+@pytest.mark.parametrize(
+    ("line", "folder", "limit", "usage", "prefix"),
+    [
+        ("0::/", "", "memory.max", "memory.current", ""),
+        ("4:memory:/", "memory/", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+    ],
+)
+def test_what_other_processes_hold_counts_but_cached_files_do_not(
+    tmp_path, line, folder, limit, usage, prefix
+):
+    group = f"sys/fs/cgroup/{folder}"
+    files = {"proc/self/cgroup": line, group + limit: "4000\n", group + usage: "3900\n"}
+    assert room(tmp_path, files) == 100
+    cached = f"anon 2400\n{prefix}inactive_file 1000\n{prefix}active_file 500\n"
+    assert room(tmp_path, {group + "memory.stat": cached}) == 1600

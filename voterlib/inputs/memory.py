@@ -3,8 +3,23 @@
 import math
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 SMALL = 2**26  # bytes; a smaller need is not worth asking the system about
+
+
+class GroupNames(NamedTuple):
+    """What a version of Linux's control groups calls its files, and the lines of memory.stat."""
+
+    limit: str
+    usage: str
+    cached_files: tuple[str, ...]
+
+
+VERSION_1 = GroupNames(
+    "memory.limit_in_bytes", "memory.usage_in_bytes", ("total_inactive_file", "total_active_file")
+)
+VERSION_2 = GroupNames("memory.max", "memory.current", ("inactive_file", "active_file"))
 
 
 def available() -> float:
@@ -13,24 +28,37 @@ def available() -> float:
 
     process = psutil.Process()
     used = process.memory_info()
-    room = [psutil.virtual_memory().available, _group_limit() - used.rss]
+    room = [psutil.virtual_memory().available, _room_in_control_groups(used.rss)]
     if hasattr(process, "rlimit") and (limit := process.rlimit(psutil.RLIMIT_AS)[0]) >= 0:
         room.append(limit - used.vms)
     return max(min(room), 0)
 
 
-def _group_limit(root: Path = Path("/")) -> float:
-    """The least memory limit of this process's Linux control group and those above it."""
-    limits = [math.inf]
+def _room_in_control_groups(own_use: int, root: Path = Path("/")) -> float:
+    """The least room in this process's Linux control group and in those above it."""
+    room = math.inf
     with suppress(OSError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controller, group = line.split(":", 2)
-            name = "memory.limit_in_bytes" if controller else "memory.max"  # version 1, or 2
+            names = VERSION_1 if controller else VERSION_2
             for folder in (Path(f".{group}"), *Path(f".{group}").parents):
-                with suppress(OSError, ValueError):  # no such file, or the word "max"
-                    path = root / "sys/fs/cgroup" / controller / folder / name
-                    limits.append(int(path.read_text()))
-    return min(limits)
+                path = root / "sys/fs/cgroup" / controller / folder
+                room = min(room, _room_in_group(path, names, own_use))
+    return room
+
+
+def _room_in_group(folder: Path, names: GroupNames, own_use: int) -> float:
+    """A group's limit, less what all its processes hold. Cached files give way, so do not count."""
+    try:
+        limit = int((folder / names.limit).read_text())
+    except (OSError, ValueError):  # no such file, or the word "max"
+        return math.inf
+    used = own_use
+    with suppress(OSError, ValueError):
+        used = int((folder / names.usage).read_text())
+        counts = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+        used -= sum(int(counts.get(name, 0)) for name in names.cached_files)
+    return limit - used
 
 
 def require(need: float, what: str, remedy: str, *, copies: int = 1, beside: float = 0) -> int:
