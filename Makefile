@@ -14,7 +14,7 @@ unexport PYTHONDONTWRITEBYTECODE
 TOGETHER = $(MAKE) --jobs=2 --keep-going --no-print-directory \
 	$(if $(filter output-sync,$(.FEATURES)),--output-sync)
 
-.PHONY: figures test compile lint pytest nbval wheel publish bench mutants lab setup
+.PHONY: figures test lint pytest nbval wheel publish bench mutants lab setup
 
 figures: $(READY)
 	$(BIN)/voterlib reproduce $(NAMES) --profile $(PROFILE) --out "$(OUT)"
@@ -22,11 +22,7 @@ figures: $(READY)
 # Two jobs keep the cores busy, so idle BLAS threads would only get in the way.
 test: export OPENBLAS_NUM_THREADS = 1
 test: $(READY)
-	+$(TOGETHER) lint compile
-	+$(TOGETHER) wheel pytest nbval
-
-compile: $(READY)
-	$(BIN)/python tools/compile.py
+	+$(TOGETHER) pytest lint nbval wheel
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ from pathlib import Path
 import voterlib as vl
 from voterlib.running.dispatch import all_cores
 
-from . import engines, paper, precision, readers, release, scale, variants
+from . import coverage, engines, paper, precision, readers, scale, variants
 from .measure import timed
 
 SECTIONS = {
@@ -18,7 +18,7 @@ SECTIONS = {
     "sponet": engines.against_sponet,
     "draws": engines.against_draws,
     "precision": precision.main,
-    "release": release.main,
+    "coverage": coverage.main,
     "paper": paper.main,
     "variants": variants.main,
     "scale": scale.main,

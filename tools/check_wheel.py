@@ -9,7 +9,7 @@ from pathlib import Path
 
 import nbformat
 
-from voterlib.engines import jit
+from voterlib.engines import cache
 from voterlib.suite import reproduce
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -42,10 +42,10 @@ def check(scratch: Path) -> None:
     run(*pip, "--python", python, "install", "--no-compile", *pins, wheel)
     shutil.rmtree(venv / "share" / "jupyter" / "kernels", ignore_errors=True)
     home.mkdir()
-    # Reuse the main engines if they are compiled. The replay engine must compile from the wheel.
-    if cache := jit._cache_folder():
-        others = shutil.ignore_patterns("replay*", "*.tmp.*")
-        shutil.copytree(cache, home / ".cache/voterlib" / jit.SOURCE_HASH, ignore=others)
+    # Reuse the engines that are compiled. The replay engine must compile from the wheel.
+    if compiled := cache.folder():
+        others = shutil.ignore_patterns("replay*", "*.tmp")
+        shutil.copytree(compiled, home / ".cache/voterlib" / cache.SOURCE_HASH, ignore=others)
     env = {"HOME": str(home), "PATH": os.defpath, "LANG": "C.UTF-8", "OPENBLAS_NUM_THREADS": "1"}
     clean = {"cwd": home, "env": env | {"PYTHONPYCACHEPREFIX": str(scratch / "bytecode")}}
     # Root ignores file modes until it gives up the capability to do so.

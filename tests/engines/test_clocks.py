@@ -27,8 +27,13 @@ def woken(law, rng, gap, count):
 
 
 @numba.njit
-def hazards(law, t):
-    return clocks._hazard(law, t), clocks._equilibrium_hazard(law, t)
+def hazard(law, t):
+    return clocks.hazard(law, t)
+
+
+@numba.njit
+def equilibrium_hazard(law, t):
+    return clocks.equilibrium_hazard(law, t)
 
 
 def test_the_generator_is_numpys_sfc64():
@@ -88,9 +93,10 @@ def check_skip(law, gap, count):
 def test_hazards(law):
     clock = encoding.clock(law)
     times = np.geomspace(0.3 if law == vl.Gamma(40) else 1e-4, 8, 40)
-    h, h1 = np.array([hazards(clock, t) for t in times]).T
+    h = np.array([hazard(clock, t) for t in times])
     np.testing.assert_allclose(h, law.pdf(times) / law.survival(times), rtol=1e-9)
     assert h.max() <= clock.bound
     if clock.skip < np.inf:
+        h1 = [equilibrium_hazard(clock, t) for t in times]
         expected = law.equilibrium_pdf(times) / law.equilibrium_survival(times)
         np.testing.assert_allclose(h1, expected, rtol=1e-9)

@@ -1,10 +1,12 @@
 """The compile cache only ever saves time. The kernel here is the smallest, `fill_slots`."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
-import pytest
+import voterlib as vl
 
 CODE = """
 import voterlib as vl
@@ -25,18 +27,33 @@ def test_no_cache_can_be_made(tmp_path):
     assert run(tmp_path / "file" / "cache") == COMPILED
 
 
-@pytest.mark.parametrize(("kind", "share"), [("nbi", 0), ("nbc", 0.5)])
-def test_a_damaged_file_is_replaced(tmp_path, kind, share):
+def test_a_damaged_file_is_replaced(tmp_path):
     assert run(tmp_path) == COMPILED
-    (path,) = tmp_path.rglob(f"*.{kind}")
-    os.truncate(path, int(share * path.stat().st_size))
-    assert (run(tmp_path), run(tmp_path)) == (COMPILED, LOADED)
+    (path,) = tmp_path.rglob("*.kernel")
+    sound = path.read_bytes()
+    machine_code = sound.find(b"\x7fELF") + 64  # zeros there still unpickle, and then crash
+    zeroed = sound[:machine_code] + bytes(256) + sound[machine_code + 256 :]
+    for damaged in (zeroed, sound[: len(sound) // 2]):
+        path.write_bytes(damaged)
+        assert run(tmp_path) == COMPILED
+    assert run(tmp_path) == LOADED
+
+
+def test_no_setting_of_numba_brings_back_the_code_of_an_edited_engine(tmp_path, monkeypatch):
+    """numba's own locators look only at the kernel's file, and this edit is to another."""
+    shutil.copytree(Path(vl.__file__).parent, tmp_path / "voterlib")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("NUMBA_CACHE_LOCATOR_CLASSES", "InTreeCacheLocator")
+    assert run(tmp_path / "cache") == COMPILED
+    with open(tmp_path / "voterlib/engines/random.py", "a") as helper:
+        helper.write("# edited\n")
+    assert run(tmp_path / "cache") == COMPILED
 
 
 def test_a_cache_over_quota_is_left_out(tmp_path):
     quota = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))"
     assert run(tmp_path, f"import sys; sys.dont_write_bytecode = True; {quota}") == COMPILED
-    assert not list(tmp_path.rglob("*.nbc"))
+    assert not list(tmp_path.rglob("*.fill_slots*"))
 
 
 def test_numbas_settings_are_never_touched(tmp_path):

@@ -32,9 +32,7 @@ def test_what_cannot_fit_is_refused_with_its_size(monkeypatch, work, words):
 def test_fewer_threads_are_used_if_that_is_enough(monkeypatch, engine):
     def spy(work, *args):
         threads.add(threading.get_ident())
-        sizes.add(
-            work.workspace_bytes() - job._bytes(work._module.workspace(work.net, work.timing))
-        )
+        sizes.add(work.workspace_bytes() - job._bytes(work._loop(work.net, work._terms(0, 0))[1]))
         return job.timed_batch(work, *args)
 
     threads, sizes, options = set(), set(), {"engine": engine, "runs": 12, "seed": 1, "workers": 4}

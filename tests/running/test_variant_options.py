@@ -116,12 +116,13 @@ def test_bad_times(times):
     ],
 )
 def test_a_trajectory_is_the_run_that_curves_sees(graph, options):
-    path = vl.trajectory(graph, LAW, seed=3, max_time=9, **options)
+    paths = (vl.trajectory(graph, LAW, seed=seed, max_time=9, **options) for seed in range(20))
+    path = next(path for path in paths if len(path.flipped))
     states, (x, y) = path.opinions, graph.edges.T
     assert (np.count_nonzero(np.diff(states.astype(int), axis=0), axis=1) == 1).all()
     assert np.array_equal(path.disagreeing, (states[:, x] != states[:, y]).sum(axis=1))
-    assert np.allclose(path.m, (states == 1).mean(axis=1)) and len(path.flipped)
-    seen = vl.curves(graph, LAW, [0, 1, 9], engine="direct", seed=3, runs=1, **options)
+    assert np.allclose(path.m, (states == 1).mean(axis=1))
+    seen = vl.curves(graph, LAW, [0, 1, 9], engine="direct", seed=path.seed, runs=1, **options)
     states = path.opinions_at(seen.time)
     assert np.allclose(seen.interfaces, (states[:, x] != states[:, y]).mean(axis=1))
     assert np.allclose(seen.m, (states == 1).mean(axis=1))

@@ -5,146 +5,159 @@ and are brought up to date when a neighbour's flip wakes them. This engine can a
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy import int64, uint64
 from numpy.typing import NDArray
 
-from .batch import Terms, begin, copy, finish, new_tally, observe, settle
-from .clocks import POWER, Clock, first_wait, interval, wake
+from .batch import Terms, begin, copy, finish
+from .clocks import Clock, first_wait, interval, wake
+from .controls import add_up, list_event, new_controls, start_sums
+from .curves import observe
 from .jit import inline, kernel
-from .log import FLIPS, SOJOURNS, Log, new_log, note
+from .log import FLIPS as FLIPS
 from .log import NOTHING as NOTHING
-from .machine import local_state
-from .network import LINK, Network, neighbour, rate, slots_of, update
-from .queue import earliest, new_queue, pop, push, replace
+from .log import SOJOURNS as SOJOURNS
+from .log import Log, log_flip, log_opinions, log_sojourn
+from .log import new_log as new_log
+from .machine import choose
+from .network import LINK, Network, neighbour, rate, rule_of, slots_of, update
+from .queue import Queue, earliest, new_queue, pop, push, replace
 from .random import Stream, halted, word
 
 NEVER = -1.0  # the last event of a clock that has not fired since the start
 
 
-def workspace(net: Network, law: Clock, log: Log | None = None) -> tuple[Any, ...]:
-    opinion, awake = np.empty(net.n, np.uint8), np.empty(net.clocks, np.bool_)
-    last, due, found = np.empty(net.clocks), np.empty(net.clocks), np.empty(net.n + 1, np.uint32)
-    return (
-        opinion,
-        awake,
-        last,
-        due,
-        found,
-        new_queue(net.clocks),
-        new_tally(net.n),
-        log or new_log(),
-    )
+class _Clocks(NamedTuple):
+    awake: NDArray[np.bool_]  # whether the clock is in the queue
+    last: NDArray[np.float64]  # its last event that is known
+    due: NDArray[np.float64]  # the event after that, which for a sleeping clock may be past
+
+
+@kernel
+def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
+    """Play one run to consensus for each row of `out`."""
+    opinion, clocks, found, queue, controls, log = work
+    awake, last, due = clocks
+    for row in out:
+        ones = begin(terms, rng, row, opinion)
+        start_sums(terms, controls, opinion, ones)
+        size, disagreeing = _start_clocks(net, law, terms, rng, opinion, clocks, found, queue)
+        log_opinions(log, row.run, opinion, disagreeing)
+        now, next_observation, flips, listed = 0.0, 0.0, 0, 0
+        age_sum, age_count = 0.0, 0
+        while 0 < ones < net.n and not halted(rng):
+            now, clock = earliest(queue)
+            if now > next_observation:
+                next_observation = observe(terms.curves, net, row, opinion, now)
+            if now >= terms.max_time:
+                break
+            last[uint64(clock)] = now
+            due[uint64(clock)] = now + interval(law, rng) / rate(net, clock)
+            source, target = update(net, clock, word(rng))
+            change = copy(opinion, source, target)
+
+            # A link agrees after its event, and sleeps. A node may still have opponents.
+            sleeps = rule_of(net) == LINK or _opponents(net, opinion, clock, found) == 0
+            if sleeps:
+                awake[uint64(clock)] = False
+            else:
+                replace(queue, size, due[uint64(clock)], clock)
+
+            to_wake = 0
+            if change:
+                if len(terms.weights):
+                    listed = list_event(terms, controls, row, listed, source, target, change)
+                ones += change
+                flips += 1
+                to_wake = _opponents(net, opinion, target, found)
+                disagreeing += 2 * to_wake - slots_of(net, target)[1]
+                log_flip(log, row.run, now, target, disagreeing, ones)
+                if rule_of(net) != LINK and to_wake:  # the node's own clock matters again too
+                    found[to_wake] = target
+                    to_wake += 1
+
+            # A sleeping clock's entry is left at the top of the queue, for a woken one to take.
+            top_is_vacant = sleeps
+            for i in range(to_wake):
+                woken = uint64(found[uint64(i)])
+                if not awake[woken]:
+                    _wake(net, law, rng, clocks, woken, now)
+                    if top_is_vacant:
+                        replace(queue, size, due[woken], int64(woken))
+                        top_is_vacant = False
+                    else:
+                        size = push(queue, size, due[woken], int64(woken))
+                has_fired = last[woken] != NEVER
+                age_sum += choose(has_fired, now - last[woken], 0.0)
+                age_count += has_fired
+                log_sojourn(log, row.run, now, woken, last[woken], due[woken])
+            if top_is_vacant:
+                size = pop(queue, size)
+        if halted(rng):
+            return
+        finish(row, now, ones, net.n, flips)
+        row.age_sum, row.age_count = age_sum, age_count
+        observe(terms.curves, net, row, opinion, math.inf)
+        add_up(terms, controls, row, listed)
 
 
 @inline
 def _opponents(net: Network, opinion: Any, node: int, found: Any) -> Any:
     """List a node's disagreeing links (link rule) or neighbours (node rules); return how many."""
-    first, degree = slots_of(net, node)
-    count = uint64(0)
-    slot, own = first, opinion[uint64(node)]
-    while slot < first + degree:
+    slot, degree = slots_of(net, node)
+    end, own, count = slot + degree, opinion[uint64(node)], uint64(0)
+    while slot < end:
+        # Every slot is written, and only those that disagree are kept: that needs no branch.
         other, link = neighbour(net, node, slot)
-        found[count] = link if net.rule == LINK else other
+        found[count] = link if rule_of(net) == LINK else other
         count += uint64(opinion[uint64(other)] ^ own)
         slot += 1
-    return np.int64(count)
-
-
-@kernel
-def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
-    for row in out:
-        # The same call twice: the compiler strips from the first all that the paper's ring spares.
-        plain = net.rule == LINK and not (
-            len(net.rates) or net.complete or net.directed or work[-1].kind
-        )
-        if plain and law.kind == POWER and net.degree == 2:  # noqa: SIM114
-            _play(net, law, terms, rng, work, row)
-        else:
-            _play(net, law, terms, rng, work, row)
-        if halted(rng):
-            return
+    return int64(count)
 
 
 @inline
-def _play(net: Network, law: Clock, terms: Terms, stream: Stream, work: Any, row: Any) -> None:
-    opinion, awake, last, due, found, queue, tally, log = work
-    ones = begin(terms, stream, row, opinion)
-    rng = Stream(local_state(stream.state), stream.key, stream.stop)
+def _wake(net: Network, law: Clock, rng: Stream, clocks: _Clocks, clock: Any, now: float) -> None:
+    """Bring a sleeping clock up to date."""
+    clocks.awake[clock] = True
+    if clocks.due[clock] < now:
+        speed = rate(net, int64(clock))
+        age, wait = wake(law, rng, (now - clocks.due[clock]) * speed)
+        clocks.last[clock], clocks.due[clock] = now - age / speed, now + wait / speed
+
+
+@inline
+def _start_clocks(
+    net: Network,
+    law: Clock,
+    terms: Terms,
+    rng: Stream,
+    opinion: Any,
+    clocks: _Clocks,
+    found: Any,
+    queue: Queue,
+) -> tuple[int, int]:
+    """Draw all first events. Return how many are queued, and how many links disagree."""
+    size = disagreeing = 0
     for clock in range(net.clocks):
         if halted(rng):
-            return
-        awake[clock], last[clock] = False, NEVER
-        due[clock] = first_wait(law, rng, terms.fresh) / rate(net, clock)
-    size = disagreeing = 0
+            break
+        clocks.awake[clock], clocks.last[clock] = False, NEVER
+        clocks.due[clock] = first_wait(law, rng, terms.from_age_zero) / rate(net, clock)
     for node in range(net.n):
         if halted(rng):
-            return
+            break
         count = _opponents(net, opinion, node, found)
         disagreeing += count * opinion[node]
         for i in range(count):
-            if not awake[found[i]]:
-                awake[found[i]] = True
-                size = push(queue, size, due[found[i]], found[i])
-        if log.kind == FLIPS and opinion[node]:
-            note(log, float(row.run), -1.0, float(node), 0.0, 0.0)
-    if log.kind == FLIPS:
-        note(log, float(row.run), 0.0, -1.0, float(disagreeing), float(ones))
+            if not clocks.awake[found[i]]:
+                clocks.awake[found[i]] = True
+                size = push(queue, size, clocks.due[found[i]], int64(found[i]))
+    return size, disagreeing
 
-    now, flips, age_sum, age_count = 0.0, 0, 0.0, 0
-    horizon = observe(terms, net, row, opinion, -1.0)
-    while 0 < ones < net.n:
-        now, clock = earliest(queue)
-        if now >= horizon or halted(rng):
-            horizon = observe(terms, net, row, opinion, now)
-            if now >= terms.max_time or halted(rng):
-                break
-        fired = uint64(clock)
-        last[fired], due[fired] = now, now + interval(law, rng) / rate(net, clock)
-        source, target = update(net, clock, word(rng))
-        change = copy(opinion, source, target)
-        tally[uint64(ones)] += change & 1
-        ones += change
-        # A link agrees after its event, and sleeps; a node may still have opponents.
-        vacant = net.rule == LINK or _opponents(net, opinion, clock, found) == 0
-        awake[fired] = not vacant
-        if not vacant:
-            replace(queue, size, due[fired], clock)
-        count = 0
-        if change:
-            flips += 1
-            count = _opponents(net, opinion, target, found)
-            if log.kind == FLIPS:
-                disagreeing += 2 * count - slots_of(net, target)[1]
-                note(log, float(row.run), now, float(target), float(disagreeing), float(ones))
-            if net.rule != LINK and count:
-                found[count] = target
-                count += 1
-        for i in range(count):
-            woken = found[uint64(i)]
-            if not awake[woken]:
-                awake[woken] = True
-                if due[woken] < now:
-                    speed = rate(net, woken)
-                    age, wait = wake(law, rng, (now - due[woken]) * speed)
-                    last[woken], due[woken] = now - age / speed, now + wait / speed
-                if vacant:  # the fired clock's place saves a pop and a push
-                    replace(queue, size, due[woken], woken)
-                    vacant = False
-                else:
-                    size = push(queue, size, due[woken], woken)
-            seen = last[woken] != NEVER
-            age_sum += (now - last[woken]) * seen
-            age_count += seen
-            if log.kind == SOJOURNS:
-                note(log, float(row.run), now, float(woken), last[woken], due[woken])
-        if vacant:
-            size = pop(queue, size)
-    for i in range(4):
-        stream.state[i] = rng.state[i]
-    observe(terms, net, row, opinion, math.inf)
-    finish(row, now, ones, net.n, flips)
-    settle(terms, row, tally)
-    row.age_sum, row.age_count = age_sum, age_count
+
+def workspace(net: Network, law: Clock, log: Log | None = None) -> tuple[Any, ...]:
+    opinion, found = np.empty(net.n, np.uint8), np.empty(net.n + 1, np.uint32)
+    clocks = _Clocks(np.empty(net.clocks, np.bool_), np.empty(net.clocks), np.empty(net.clocks))
+    return opinion, clocks, found, new_queue(net.clocks), new_controls(), log

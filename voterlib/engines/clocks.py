@@ -1,305 +1,290 @@
-"""Renewal clocks of mean interval 1: their draws, their hazards, and how a sleeping one wakes.
+"""Renewal clocks: what the engines ask of one, and the clocks of the paper's two laws.
 
-The exponential and power laws are inlined into the engines; the others cost a call.
+Each law of intervals has a subclass of `Clock` that holds all its compiled code. Those of the other
+laws are in `other_clocks`. Time is in units of the mean interval, if there is one.
+
+Below, p is the density of an interval and h its hazard. The wait for the next event from a random
+instant, the *equilibrium wait*, has density p1, survival function P1 and hazard h1.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import inline, kernel, outline
-from .random import (
-    Stream,
-    exponential,
-    gamma,
-    gamma_beyond,
-    halted,
-    lomax,
-    normal,
-    pick,
-    restart,
-    uniform,
-    word,
-)
+from .jit import by_class, inline, kernel, outline
+from .random import Stream, exponential, halted, lomax, restart, uniform, ziggurat
+from .random import weighted as weighted
 
-EXPONENTIAL, POWER, WEIBULL, GAMMA, LOGNORMAL, CUTOFF, EMPIRICAL, INERTIA, AGEING = range(9)
-FLOOR, FLOOR_SUM, FLOOR_SHARE = range(3)  # the hazard's floor; its integral up to there; P1 there
+# Codes by which a program can name a law in `Clock(kind, ...)`. The engines do not read them.
+EXPONENTIAL, POWER, WEIBULL, GAMMA, LOGNORMAL, CUTOFF, EMPIRICAL = range(7)
+NO_CODE = -1
 
 
-class Clock(NamedTuple):
-    kind: int
-    shape: float  # alpha - 1 for the power laws, sigma for the log-normal, mu or b for the floored
-    scale: float
-    cutoff: float  # or the age at which the hazard reaches its floor
-    bound: float  # of the hazard; infinite if there is none
-    skip: float  # sleeps longer than this are skipped; infinite unless the hazard decreases
-    table: NDArray[np.float64]  # for intervals: a ziggurat, or one row of values or of FLOOR...
-    first_table: NDArray[np.float64]  # for first waits: a ziggurat, or the values' running sum
-
-
-@inline
-def interval(law: Clock, rng: Stream) -> float:
+@by_class
+def interval(law: "Clock", rng: Stream) -> Any:
     """The time from one event to the next: a draw from p."""
-    if law.kind <= POWER:
-        return law.scale * lomax(rng, law.table, law.shape)
-    return _other_interval(law, rng)
 
 
-@outline
-def _other_interval(law: Clock, rng: Stream) -> float:
-    if law.kind == WEIBULL:
-        return law.scale * exponential(rng) ** (1 / law.shape)
-    if law.kind == GAMMA:
-        return law.scale * gamma(rng, law.shape)
-    if law.kind == LOGNORMAL:
-        return law.scale * math.exp(law.shape * normal(rng))
-    if law.kind == CUTOFF:
-        return min(law.scale * lomax(rng, law.table, law.shape), law.cutoff * exponential(rng))
-    if law.kind >= INERTIA:
-        return _floored_remaining(law, rng, 0.0)
-    return law.table[0, pick(word(rng), law.table.shape[1])]
-
-
-@inline
-def equilibrium(law: Clock, rng: Stream) -> float:
+@by_class
+def equilibrium(law: "Clock", rng: Stream) -> Any:
     """A draw from p1: the wait for the next event, or the age, at a random instant."""
-    if law.kind <= POWER:
-        return law.scale * lomax(rng, law.first_table, max(law.shape - 1, 0.0))
-    return _other_equilibrium(law, rng)
+
+
+@by_class
+def hazard(law: "Clock", age: float) -> Any:
+    """The rate of events at an age, which is the time since the last event."""
+
+
+@by_class
+def equilibrium_hazard(law: "Clock", wait: float) -> Any:
+    """h1 = p1 / P1."""
+
+
+@by_class
+def fires(law: "Clock", age: float, u: float) -> Any:
+    """Whether u * bound lies below the hazard at this age."""
+
+
+@by_class
+def remaining(law: "Clock", rng: Stream, age: float) -> Any:
+    """The wait for the next event, given the age."""
+
+
+@by_class
+def wake(law: "Clock", rng: Stream, gap: float) -> Any:
+    """The age of a clock that is known to have fired `gap` ago, and its wait for the next event."""
+
+
+@by_class
+def play_sleep(law: "Clock", rng: Stream, gap: float) -> Any:
+    """What `wake` gives, found by playing the events that were missed."""
+
+
+@by_class
+def is_poisson_event(law: "Clock", rng: Stream, age: float, elapsed: float) -> Any:
+    """True with probability h1(elapsed) / h(age). See `SkippingClock`."""
 
 
 @inline
-def first_wait(law: Clock, rng: Stream, fresh: bool) -> float:
-    """From the start to a clock's first event."""
-    return interval(law, rng) if fresh else equilibrium(law, rng)
+def first_wait(law: "Clock", rng: Stream, from_age_zero: bool) -> float:
+    """The time from the start of a run to a clock's first event."""
+    if from_age_zero:
+        return interval(law, rng)
+    return equilibrium(law, rng)
 
 
-@outline
-def _other_equilibrium(law: Clock, rng: Stream) -> float:
-    if law.kind == WEIBULL:
-        return law.scale * gamma(rng, 1 / law.shape) ** (1 / law.shape)
-    if law.kind == CUTOFF:
-        return _cutoff_wait_beyond(law, rng, 0.0)
-    if law.kind >= INERTIA:
-        return _floored_equilibrium(law, rng)
-    # The others: a uniform point in an interval that is drawn in proportion to its length.
-    if law.kind == GAMMA:
-        length = law.scale * gamma(rng, law.shape + 1)
-    elif law.kind == LOGNORMAL:
-        length = law.scale * math.exp(law.shape * (law.shape + normal(rng)))
-    else:
-        length = law.table[0, weighted(law.first_table[0], uniform(rng))]
-    return uniform(rng) * length
+@kernel
+def fill(law: "Clock", rng: Stream, first: bool, out: NDArray[np.float64]) -> None:
+    """Fill `out` with equilibrium waits if `first` is true, and otherwise with intervals."""
+    restart(rng, 0)
+    for i in range(len(out)):
+        out[i] = equilibrium(law, rng) if first else interval(law, rng)
 
 
-@outline
-def _cutoff_wait_beyond(law: Clock, rng: Stream, s: float) -> float:
-    """A draw from p1, given that it exceeds s."""
-    least = (law.scale + s) / law.cutoff
-    return s + law.cutoff * (gamma_beyond(rng, 1 - law.shape, least) - least)
+class _Parameters(NamedTuple):
+    """Every clock has these fields. Its class says what it keeps in which."""
+
+    kind: int
+    shape: float
+    scale: float
+    cutoff: float
+    bound: float  # of the hazard; infinite if there is none
+    skip: float  # sleeps longer than this are skipped; see `SkippingClock`
+    table: NDArray[np.float64]
+    first_table: NDArray[np.float64]
+
+
+class Clock(_Parameters):
+    """A law in the form that the engines take.
+
+    A subclass names its law, as in `class WeibullClock(Clock, law="Weibull")`. It defines `of`,
+    `interval` and `equilibrium`. If it also has a `bound` and a `hazard`, then the thinning engine
+    and reset="change" can use it.
+    """
+
+    by_law: ClassVar[dict[str, type["Clock"]]] = {}
+    code: ClassVar[int] = NO_CODE
+    discrete: ClassVar[bool] = False  # whether two clocks can draw the same interval
+
+    def __init_subclass__(cls, law: str | None = None) -> None:
+        if law is not None:
+            Clock.by_law[law] = cls
+
+    def __new__(
+        cls,
+        kind: int,
+        shape: float,
+        scale: float,
+        cutoff: float,
+        bound: float,
+        skip: float,
+        table: NDArray[np.float64],
+        first_table: NDArray[np.float64],
+    ) -> "Clock":
+        """`Clock(kind, ...)` itself gives a clock of the subclass that has this code."""
+        if cls is Clock:
+            cls = {known.code: known for known in Clock.by_law.values()}[kind]
+        return cls._make((kind, shape, scale, cutoff, bound, skip, table, first_table))
+
+    @classmethod
+    def of(cls, law: Any) -> "Clock":
+        """The clock for a `voterlib.Law`, in units of `law.unit`."""
+        raise NotImplementedError
+
+    @classmethod
+    def with_fields(
+        cls,
+        *,
+        shape: float = 0.0,
+        scale: float = 1.0,
+        cutoff: float = math.inf,
+        bound: float = math.inf,
+        skip: float = math.inf,
+        table: Any = ((),),
+        first_table: Any = ((),),
+    ) -> "Clock":
+        """A clock of this class. The fields always get the same types, so one kernel serves."""
+        numbers = map(float, (shape, scale, cutoff, bound, skip))
+        tables = (np.array(rows, np.float64, order="C") for rows in (table, first_table))
+        return cls._make((cls.code, *numbers, *tables))
+
+    def has_hazard(self) -> bool:
+        """Whether `remaining` works: by thinning under a bound, or by the subclass's own method."""
+        return self.bound < math.inf or type(self).remaining is not Clock.remaining
+
+    @inline
+    def fires(self, age: float, u: float) -> bool:
+        return u * self.bound < hazard(self, age)
+
+    @outline
+    def remaining(self, rng: Stream, age: float) -> float:
+        return remaining_by_thinning(self, rng, age)
+
+    @inline
+    def wake(self, rng: Stream, gap: float) -> tuple[float, float]:
+        return play_sleep(self, rng, gap)
+
+    @inline
+    def play_sleep(self, rng: Stream, gap: float) -> tuple[float, float]:
+        age = gap
+        while True:
+            step = interval(self, rng)
+            if step >= age or halted(rng):
+                return age, step - age
+            age -= step
 
 
 @inline
-def weighted(running_sum: NDArray[np.float64], u: float) -> int:
-    """The index on which the fraction u of a running sum of weights falls."""
-    low, high = 0, len(running_sum) - 1
-    target = u * running_sum[high]
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (low, middle) if running_sum[middle] > target else (middle + 1, high)
-    return low
-
-
-@inline
-def remaining(law: Clock, rng: Stream, age: float) -> float:
-    """The wait for the next event, given the age. The law must have a hazard."""
-    if law.kind <= POWER:
-        return (law.scale + age * law.kind) * lomax(rng, law.table, law.shape)
-    return _other_remaining(law, rng, age)
-
-
-@outline
-def _other_remaining(law: Clock, rng: Stream, age: float) -> float:
-    if law.kind == CUTOFF:
-        return min(
-            (law.scale + age) * lomax(rng, law.table, law.shape), law.cutoff * exponential(rng)
-        )
-    if law.kind >= INERTIA:
-        return _floored_remaining(law, rng, age)
-    x = age / law.scale
-    if x < 1e-290:
-        return _other_interval(law, rng)
-    if law.kind == WEIBULL:
-        return law.scale * max((x**law.shape + exponential(rng)) ** (1 / law.shape) - x, 0.0)
-    if law.bound == math.inf:
-        return law.scale * (gamma_beyond(rng, law.shape, x) - x)
+def remaining_by_thinning(law: Clock, rng: Stream, age: float) -> float:
+    """Propose events at the rate `bound`, until the hazard accepts one."""
     wait = exponential(rng) / law.bound
     while not (fires(law, age + wait, uniform(rng)) or halted(rng)):
         wait += exponential(rng) / law.bound
     return wait
 
 
-@outline
-def _floored_remaining(law: Clock, rng: Stream, age: float) -> float:
-    """Invert the hazard's integral: first along its fall, then along its floor."""
-    floor, left = law.table[0, FLOOR], exponential(rng)
-    if age >= law.cutoff:
-        return left / floor
-    total = _fall(law, age) + left
-    if total >= law.table[0, FLOOR_SUM]:
-        return law.cutoff - age + (total - law.table[0, FLOOR_SUM]) / floor
-    if law.kind == AGEING:
-        return (law.scale + age) * math.expm1(left / law.shape)
-    start = law.bound - law.shape * age
-    return 2 * left / (start + math.sqrt(max(start * start - 2 * law.shape * left, 0.0)))
+class SkippingClock(Clock):
+    """A clock whose hazard decreases, so that a long sleep can be skipped exactly.
 
-
-@inline
-def _fall(law: Clock, age: float) -> float:
-    """The integral of a floored law's hazard, at an age before the floor."""
-    if law.kind == AGEING:
-        return law.shape * math.log1p(age / law.scale)
-    return age * (law.bound - law.shape * age / 2)
-
-
-@outline
-def _floored_equilibrium(law: Clock, rng: Stream) -> float:
-    if uniform(rng) < law.table[0, FLOOR_SHARE]:
-        return law.cutoff + exponential(rng) / law.table[0, FLOOR]
-    if law.kind == AGEING:
-        span, power, u = math.log1p(law.cutoff / law.scale), 1 - law.shape, uniform(rng)
-        rise = math.log1p(u * math.expm1(power * span)) / power if power else u * span
-        return law.scale * math.expm1(rise)
-    while True:  # by rejection: the hazard's mean so far is at least half of its start
-        wait = (2 * exponential(rng) / law.bound) % law.cutoff
-        if exponential(rng) >= _fall(law, wait) - wait * law.bound / 2:
-            return wait
-
-
-@inline
-def fires(law: Clock, age: float, u: float) -> bool:
-    """Whether u * bound lies below the hazard at this age."""
-    if law.kind == POWER:
-        return u * (age + law.scale) < law.scale
-    return u * law.bound < _hazard(law, age)
-
-
-@outline
-def _hazard(law: Clock, age: float) -> float:
-    if law.kind >= INERTIA:
-        falling = (
-            law.shape / (age + law.scale) if law.kind == AGEING else law.bound - law.shape * age
-        )
-        return max(falling, law.table[0, FLOOR])
-    x = age / law.scale
-    if law.kind == WEIBULL:
-        return law.shape * x ** (law.shape - 1) / law.scale
-    if law.kind == GAMMA:
-        return 1 / (age * _gamma_tail(law.shape, x))
-    if law.kind == LOGNORMAL:
-        z = math.log(x) / law.shape / math.sqrt(2)
-        if z > 5:  # erfc would underflow at the ages that a clock reaches if it is not reset
-            return math.sqrt(2) / (law.shape * age * z * _gamma_tail(0.5, z * z))
-        return math.sqrt(2 / math.pi) * math.exp(-z * z) / (law.shape * age * math.erfc(z))
-    return _cutoff_hazard(law, age)
-
-
-@inline
-def _cutoff_hazard(law: Clock, age: float) -> float:
-    return law.shape / (age + law.scale) + 1 / law.cutoff
-
-
-@outline
-def _equilibrium_hazard(law: Clock, s: float) -> float:
-    """h1 = p1 / P1, for the Weibull and gamma laws."""
-    x = s / law.scale
-    if law.kind == WEIBULL:
-        return law.shape / (s * _gamma_tail(1 / law.shape, x**law.shape))
-    return 1 / (law.scale * (law.shape - x + 1 / _gamma_tail(law.shape, x)))
-
-
-@outline
-def _gamma_tail(a: float, x: float) -> float:
-    """The upper incomplete gamma function over x^a exp(-x): a series, or a continued fraction."""
-    n = 0
-    if x < a + 1:
-        term = total = 1 / a
-        while term > 1e-17 * total:
-            n += 1
-            term *= x / (a + n)
-            total += term
-        return math.exp(x - a * math.log(x) + math.lgamma(a)) - total
-    c, d, change = math.inf, 1 / (x + 1 - a), 0.0
-    total = d
-    while abs(change - 1) > 1e-15:
-        n += 1
-        top, bottom = n * (a - n), x + 1 - a + 2 * n
-        c, d = bottom + top / c, 1 / (bottom + top * d)
-        change = c * d
-        total *= change
-    return total
-
-
-@inline
-def wake(law: Clock, rng: Stream, gap: float) -> tuple[float, float]:
-    """The age of a clock that is known to have fired `gap` ago, and its wait for the next event.
-
-    A sleeping clock is never reset. A short sleep is played event by event; a long one is skipped
-    exactly, by the argument in docs/engines.md.
+    Its events split into a Poisson stream of rate h1(elapsed) and a remainder. Once that stream has
+    fired, the clock is in equilibrium. docs/engines.md has the argument. A subclass defines
+    `remaining`, and either `is_poisson_event` or the two hazards.
     """
-    if gap > law.skip:
-        age = equilibrium(law, rng)
+
+    @inline
+    def wake(self, rng: Stream, gap: float) -> tuple[float, float]:
+        if gap <= self.skip:
+            return play_sleep(self, rng, gap)
+        age = equilibrium(self, rng)
         if age > gap:
-            age = gap if law.kind == EXPONENTIAL else _age_without_renewal(law, rng, gap)
-        return age, remaining(law, rng, age)
-    if law.kind == CUTOFF:
-        return _play_cutoff(law, rng, gap)
-    age = gap
-    while True:
-        step = interval(law, rng)
-        if step >= age or halted(rng):
-            return age, step - age
-        age -= step
+            age = _age_without_poisson_event(self, rng, gap)
+        return age, remaining(self, rng, age)
+
+    @inline
+    def is_poisson_event(self, rng: Stream, age: float, elapsed: float) -> bool:
+        return uniform(rng) * hazard(self, age) < equilibrium_hazard(self, elapsed)
 
 
 @outline
-def _play_cutoff(law: Clock, rng: Stream, gap: float) -> tuple[float, float]:
-    """The cutoff is a Poisson stream of events. After its last one, the rest is a power law."""
-    age = min(gap, law.cutoff * exponential(rng))
-    while True:
-        step = law.scale * lomax(rng, law.table, law.shape)
-        if step >= age or halted(rng):
-            return age, min(step - age, law.cutoff * exponential(rng))
-        age -= step
-
-
-@outline
-def _age_without_renewal(law: Clock, rng: Stream, gap: float) -> float:
-    """The rare branch of the skip: play the gap with the reduced hazard h(age) - h1(s)."""
-    s = age = 0.0
+def _age_without_poisson_event(law: Clock, rng: Stream, gap: float) -> float:
+    """The rare case that the Poisson stream did not fire: play the gap with the remainder alone."""
+    elapsed = age = 0.0
     while True:
         step = remaining(law, rng, age)
-        if step >= gap - s or halted(rng):
-            return age + (gap - s)
-        s += step
+        if step >= gap - elapsed or halted(rng):
+            return age + (gap - elapsed)
+        elapsed += step
         age += step
-        if law.kind == CUTOFF:  # h1(s) is the mean of h(wait) over the waits beyond s
-            level = uniform(rng) * _cutoff_hazard(law, age)
-            near = level < _cutoff_hazard(law, s)
-            age *= near and level < _cutoff_hazard(law, _cutoff_wait_beyond(law, rng, s))
-            continue
-        if law.kind == POWER:
-            h, h1 = law.shape * (s + law.scale), (law.shape - 1) * (age + law.scale)  # in ratio
-        else:
-            h, h1 = _hazard(law, age), _equilibrium_hazard(law, s)
-        age *= uniform(rng) * h < h1
+        if not is_poisson_event(law, rng, age, elapsed):
+            age = 0.0
 
 
-@kernel
-def fill(law: Clock, rng: Stream, first: bool, out: NDArray[np.float64]) -> None:
-    """Fill `out` with equilibrium waits, or with intervals."""
-    restart(rng, 0)
-    for i in range(len(out)):
-        out[i] = equilibrium(law, rng) if first else interval(law, rng)
+class ExponentialClock(Clock, law="Exponential"):
+    """A Poisson clock. It has no memory, so its age never matters."""
+
+    code = EXPONENTIAL
+
+    @classmethod
+    def of(cls, law: Any = None) -> Clock:
+        return cls.with_fields(bound=1, skip=0)
+
+    @inline
+    def interval(self, rng: Stream) -> float:
+        return self.scale * exponential(rng)
+
+    equilibrium = interval
+
+    @inline
+    def fires(self, age: float, u: float) -> bool:
+        return True
+
+    @inline
+    def remaining(self, rng: Stream, age: float) -> float:
+        return interval(self, rng)
+
+    @inline
+    def wake(self, rng: Stream, gap: float) -> tuple[float, float]:
+        return min(interval(self, rng), gap), interval(self, rng)
+
+
+class PowerClock(SkippingClock, law="PowerLaw"):
+    """The hazard is shape / (age + scale), with shape = alpha - 1. The tables are ziggurats."""
+
+    code = POWER
+
+    @classmethod
+    def of(cls, law: Any) -> Clock:
+        return cls.with_hazard(law.tail, law.scale / law.unit)
+
+    @classmethod
+    def with_hazard(cls, shape: float, scale: float) -> Clock:
+        clock = cls.with_fields(
+            shape=shape, scale=scale, bound=shape / scale, table=ziggurat(shape)
+        )
+        if shape <= 1:  # there is no mean interval, and so no equilibrium to skip to
+            return clock
+        return clock._replace(skip=0.5, first_table=ziggurat(shape - 1))  # about the fastest skip
+
+    @inline
+    def interval(self, rng: Stream) -> float:
+        return self.scale * lomax(rng, self.table, self.shape)
+
+    @inline
+    def equilibrium(self, rng: Stream) -> float:
+        return self.scale * lomax(rng, self.first_table, self.shape - 1)
+
+    @inline
+    def fires(self, age: float, u: float) -> bool:
+        return u * (age + self.scale) < self.scale
+
+    @inline
+    def remaining(self, rng: Stream, age: float) -> float:
+        return (self.scale + age) * lomax(rng, self.table, self.shape)
+
+    @inline
+    def is_poisson_event(self, rng: Stream, age: float, elapsed: float) -> bool:
+        # h1 is (shape - 1) / (elapsed + scale). Multiplying out spares two divisions.
+        level = uniform(rng) * self.shape * (elapsed + self.scale)
+        return level < (self.shape - 1) * (age + self.scale)

@@ -1,9 +1,9 @@
 """The dual engine: T and the winner alone, from coalescing random walks.
 
 Traced backwards, an opinion hops from the node that copied to the node that was copied, and an
-equilibrium clock run backwards is the same clock. Deal the opinions in random order, and let L be
-the length of their leading run of equal values. With a walker on every node, T is the first time
-at which at most L walkers remain, and the winner is the leading value.
+equilibrium clock run backwards is the same clock. Draw a sequence of opinions, and let L be the
+length of its leading run of equal values. With a walker on every node, T is the first time at which
+at most L walkers remain, and the winner is the leading value.
 
 Asked for sums, it walks on to a single walker, so that they can average over L.
 """
@@ -15,148 +15,173 @@ import numpy as np
 from numpy import int64, uint64
 from numpy.typing import NDArray
 
-from .batch import CENSORED, Terms, deal, new_tally, settle
-from .clocks import EXPONENTIAL, POWER, Clock, equilibrium, interval, wake
-from .jit import inline, kernel
-from .machine import prefetch
-from .network import (
-    LINK,
-    VOTER,
-    Network,
-    carrier,
-    neighbour,
-    random_neighbour,
-    rate,
-    slots_of,
-    update,
-)
+from .batch import CENSORED, Terms, random_opinion
+from .clocks import Clock, equilibrium, interval, wake
+from .jit import inline, kernel, outline
+from .machine import choose, prefetch
+from .network import LINK, VOTER, Network, carrier, neighbour, rate, rule_of, slots_of, update
 from .queue import Queue, earliest, heapify, new_queue, pop, replace
-from .random import Stream, exponential, halted, pick, restart, word
+from .random import Stream, halted, pick, restart, word
 
-NONE = -1
+NONE = -1  # the occupant of an empty node, and the place of a walker that has merged
 NODE, CLOCK, GOAL = range(3)  # a walker's place, the clock it waits for, and where that may lead
 FITS_IN_CACHE = 30_000  # links
 
 
-def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
-    """Walkers that hop without memory, at one rate, to a uniform neighbour need no queue."""
-    alike = not len(net.rates) and (net.degree > 0 or net.rule == VOTER)
-    clocks, queued = (0, 0) if alike and law.kind == EXPONENTIAL else (net.clocks, net.n)
-    walkers, occupant = np.empty((net.n, 3), np.int32), np.empty(net.n, np.int32)
-    return walkers, occupant, np.empty(clocks), new_queue(queued), new_tally(net.n)
-
-
 @kernel
 def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
-    walkers, occupant, due, _, until = work
+    """Fill each row of `out`. A walker is queued under the first event that may move it."""
+    walkers, occupant, due, stale, queue, until = work
+    look_ahead = rule_of(net) == LINK and len(net.ends) > FITS_IN_CACHE
     for row in out:
-        restart(rng, row.run)
-        if len(terms.opinions):  # each its own, on a graph whose nodes are all alike
-            winner, enough = int64(terms.opinions[pick(word(rng), net.n)]), 1
-        else:
-            winner, enough = deal(terms, rng), 1
-            while enough < net.n and deal(terms, rng) == winner:
-                enough += 1
-        for node in range(net.n):
-            walkers[node, NODE] = occupant[node] = node
-        fewest = 1 if len(terms.weights) else enough
-        # The same call in two branches: the compiler strips from the first what it cannot need.
-        if not len(due):
-            end, row.flips = _walk_without_memory(net, rng, work, fewest, terms.max_time)
-        elif (
-            net.rule == LINK
-            and law.kind == POWER
-            and not (len(net.rates) or net.complete or net.directed)
-        ):  # noqa: SIM114
-            end, row.flips = _walk(net, law, rng, work, fewest, terms.max_time)
-        else:
-            end, row.flips = _walk(net, law, rng, work, fewest, terms.max_time)
+        winner, enough, fewest = begin_walk(terms, rng, row, net.n)
+        _put_walkers_on_all_nodes(net, law, rng, work)
+        now, moves, size, left = 0.0, 0, net.n, net.n
+        while left > fewest and not halted(rng):
+            now, walker = earliest(queue)
+            until[uint64(left)] = now
+            if now >= terms.max_time:
+                break
+            if look_ahead:
+                _look_ahead(net, walkers, occupant, due, queue, size)
+            node, clock = (
+                int64(walkers[uint64(walker), NODE]),
+                int64(walkers[uint64(walker), CLOCK]),
+            )
+            if due[uint64(clock)] == now:  # or else a walker that shares the clock has played it
+                due[uint64(clock)] = now + interval(law, rng) / rate(net, clock)
+                source, target = update(net, clock, word(rng))
+                moves += occupant[uint64(target)] != NONE
+                merged = _trace_back(walkers, occupant, source, target)
+                left -= merged
+                goal = NONE if merged else source
+                node = choose(node == target, goal, node)
+            if node == NONE:
+                size = pop(queue, size)
+            else:
+                time, slot = _first_to_fire(net, law, rng, due, stale, node, now)
+                _wait_for(net, walkers, walker, node, slot)
+                replace(queue, size, time, walker)
         if halted(rng):
             return
-        row.time = until[enough + 1] if until[enough + 1] or enough == net.n else end
-        row.winner = winner if row.time < terms.max_time else CENSORED
-        if end >= terms.max_time:
-            until[2] = math.inf  # the sums are censored, even if T is not
-        settle(terms, row, until)
+        finish_walk(terms, row, until, winner, enough, now, moves)
 
 
 @inline
-def _hop(walkers: Any, occupant: Any, walker: int, origin: int, goal: int) -> bool:
-    """Move a walker, and say whether it merged into another."""
-    occupant[uint64(origin)] = NONE
-    if occupant[uint64(goal)] != NONE:
-        walkers[uint64(walker), NODE] = NONE
-        return True
-    occupant[uint64(goal)], walkers[uint64(walker), NODE] = walker, goal
-    return False
+def _put_walkers_on_all_nodes(net: Network, law: Clock, rng: Stream, work: Any) -> None:
+    walkers, occupant, due, stale, queue, _ = work
+    for clock in range(net.clocks):
+        if halted(rng):
+            return
+        due[clock] = equilibrium(law, rng) / rate(net, clock)
+    for node in range(net.n):
+        if halted(rng):
+            return
+        walkers[node, NODE] = occupant[node] = node
+        queue.time[node + 1], slot = _first_to_fire(net, law, rng, due, stale, node, 0.0)
+        _wait_for(net, walkers, node, node, slot)
+    heapify(queue, net.n, rng)
+
+
+@outline
+def begin_walk(terms: Terms, rng: Stream, row: Any, n: int) -> tuple[Any, int, int]:
+    """Start the run's random stream. Return the winner, L, and how many walkers to walk down to."""
+    restart(rng, row.run)
+    enough = 1
+    if len(terms.opinions):  # each node has its own, on a graph whose nodes are all alike
+        winner = int64(terms.opinions[pick(word(rng), n)])
+    else:
+        winner = random_opinion(terms, rng)
+        while enough < n and random_opinion(terms, rng) == winner:
+            enough += 1
+    return winner, enough, 1 if len(terms.weights) else enough
+
+
+@outline
+def finish_walk(
+    terms: Terms, row: Any, until: Any, winner: int, enough: int, end: float, moves: int
+) -> None:
+    """Record T, and the sum of `until` under each row of the weights. Then clear `until`.
+
+    `until[j]` is the time until which j walkers remained, or 0 if the walk never got to j.
+    """
+    all_agreed_at_start = enough + 2 == len(until)
+    row.time = until[enough + 1] if until[enough + 1] or all_agreed_at_start else end
+    row.winner = winner if row.time < terms.max_time else CENSORED
+    row.flips = moves
+    if end >= terms.max_time:
+        until[2] = math.inf  # the sums are censored, even if T is not
+    for k in range(len(terms.weights)):
+        total = 0.0
+        for j in range(terms.weights.shape[1]):
+            total += terms.weights[k, j] * until[j]
+        row.sums[k] = total
+    for j in range(len(until)):
+        until[j] = 0.0
 
 
 @inline
-def _schedule(
-    net: Network, law: Clock, rng: Stream, due: Any, walkers: Any, walker: Any, now: float
-) -> float:
-    """Wake the clocks that can move a walker, and make it wait for the first to fire."""
-    node = int64(walkers[walker, NODE])
-    slot, count = slots_of(net, node)
-    end = slot + (1 if net.rule == VOTER else count)
-    soonest, best = math.inf, slot
+def _trace_back(walkers: Any, occupant: Any, source: int, target: int) -> int:
+    """The target copied the source, so a walker on the target hops there. Return 1 if two merge."""
+    mover = int64(occupant[uint64(target)])
+    occupant[uint64(target)] = NONE
+    resident = int64(occupant[uint64(source)])
+    if min(mover, resident) != NONE:
+        walkers[uint64(mover), NODE] = NONE
+        return 1
+    # Whether there is a mover is a coin toss, so it gets no branch: NONE indexes a spare last row.
+    survivor = max(mover, resident)
+    occupant[uint64(source)] = survivor
+    walkers[survivor, NODE] = source
+    return 0
+
+
+@inline
+def _first_to_fire(
+    net: Network, law: Clock, rng: Stream, due: Any, stale: Any, node: int, now: float
+) -> tuple[float, Any]:
+    """Wake the clocks that can move a walker from a node. Return the first event, and its slot."""
+    first, count = slots_of(net, node)
+    end = first + (1 if rule_of(net) == VOTER else count)  # a voter's slots all share one clock
+    slot = best = first
+    soonest, n_stale = math.inf, uint64(0)
     while slot < end:
-        other, link = neighbour(net, node, slot)
-        clock = carrier(net, other, node, link)
-        time = due[uint64(clock)]
-        if time < now:
-            speed = rate(net, clock)
-            time = due[uint64(clock)] = now + wake(law, rng, (now - time) * speed)[1] / speed
-        best = slot if time < soonest else best
+        # Every slot is written down, and only the stale ones are kept: that needs no branch.
+        time = due[_clock_of(net, node, slot)]
+        stale[n_stale] = slot - first
+        n_stale += uint64(time < now)
+        time = choose(time < now, math.inf, time)
+        best = choose(time < soonest, slot, best)
         soonest = min(time, soonest)
         slot += 1
-    goal, link = neighbour(net, node, best)
-    walkers[walker, CLOCK], walkers[walker, GOAL] = carrier(net, goal, node, link), goal
-    return soonest
+    for i in range(n_stale):
+        slot = first + int64(stale[i])
+        clock = _clock_of(net, node, slot)
+        speed = rate(net, clock)
+        time = due[clock] = now + wake(law, rng, (now - due[clock]) * speed)[1] / speed
+        best = choose(time < soonest, slot, best)
+        soonest = min(time, soonest)
+    return soonest, best
 
 
 @inline
-def _walk(net: Network, law: Clock, rng: Stream, work: Any, enough: int, max_time: float) -> Any:
-    """Queue each walker under the first event that may move it."""
-    walkers, occupant, due, queue, until = work
-    for i in range(net.clocks):
-        if halted(rng):
-            return 0.0, 0
-        due[i] = equilibrium(law, rng) / rate(net, i)
-    for i in range(net.n):
-        if halted(rng):
-            return 0.0, 0
-        queue.time[i + 1] = _schedule(net, law, rng, due, walkers, uint64(i), 0.0)
-    heapify(queue, net.n, rng)
-    now, moves, size, left = 0.0, 0, net.n, net.n
-    while left > enough:
-        now, walker = earliest(queue)
-        until[uint64(left)] = now
-        if now >= max_time or halted(rng):
-            break
-        if len(net.ends) > FITS_IN_CACHE and net.rule == LINK:
-            _look_ahead(net, work, queue, size)
-        clock = int64(walkers[uint64(walker), CLOCK])
-        if due[uint64(clock)] == now:  # else a walker that waited for the same clock has played it
-            due[uint64(clock)] = now + interval(law, rng) / rate(net, clock)
-            source, target = update(net, clock, word(rng))
-            mover = occupant[uint64(target)]
-            if mover != NONE:
-                left -= _hop(walkers, occupant, mover, target, source)
-                moves += 1
-        if walkers[uint64(walker), NODE] == NONE:
-            size = pop(queue, size)
-        else:
-            replace(
-                queue, size, _schedule(net, law, rng, due, walkers, uint64(walker), now), walker
-            )
-    return now, moves
+def _clock_of(net: Network, node: int, slot: int) -> Any:
+    """The clock at whose events a node may copy the neighbour in this slot."""
+    other, link = neighbour(net, node, slot)
+    return uint64(carrier(net, other, node, link))
 
 
 @inline
-def _look_ahead(net: Network, work: Any, queue: Queue, size: int) -> None:
+def _wait_for(net: Network, walkers: Any, walker: int, node: int, slot: int) -> None:
+    walkers[uint64(walker), CLOCK] = _clock_of(net, node, slot)
+    walkers[uint64(walker), GOAL] = neighbour(net, node, slot)[0]
+
+
+@inline
+def _look_ahead(
+    net: Network, walkers: Any, occupant: Any, due: Any, queue: Queue, size: int
+) -> None:
     """Load what the next walkers will read, one pointer further at each level up the heap."""
-    walkers, occupant, due, _, _ = work
     for i in range(8, min(16, size + 1)):
         prefetch(walkers, 3 * int64(queue.item[i]) + 1)
     for i in range(4, min(8, size + 1)):
@@ -173,19 +198,7 @@ def _look_ahead(net: Network, work: Any, queue: Queue, size: int) -> None:
             prefetch(due, neighbour(net, goal, j)[1])
 
 
-@inline
-def _walk_without_memory(net: Network, rng: Stream, work: Any, enough: int, max_time: float) -> Any:
-    """Move a uniformly chosen walker at each step, keeping the live ones at the front."""
-    hop_rate = net.degree / (1 if net.directed else 2) if net.rule == LINK else 1.0
-    walkers, occupant, _, _, until = work
-    now, moves, left = 0.0, 0, net.n
-    while left > enough and now < max_time and not halted(rng):
-        now += exponential(rng) / (left * hop_rate)
-        until[uint64(left)] = now
-        moves += 1
-        walker = pick(word(rng), left)
-        node = int64(walkers[uint64(walker), NODE])
-        if _hop(walkers, occupant, walker, node, random_neighbour(net, node, word(rng))):
-            left -= 1
-            walkers[walker, NODE] = walkers[left, NODE]
-    return now, moves
+def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
+    walkers, occupant = np.empty((net.n + 1, 3), np.int32), np.empty(net.n, np.int32)
+    due, stale = np.empty(net.clocks), np.empty(net.degree or net.n, np.uint32)
+    return walkers, occupant, due, stale, new_queue(net.n), np.zeros(net.n + 2)

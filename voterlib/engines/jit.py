@@ -1,86 +1,118 @@
-"""How the engines are compiled, and where the machine code is kept.
+"""How the engines are compiled. Their loops can be read without this file.
 
-numba's cache misses edits to a helper in another file, so the cache folder is named after a hash
-of all engine sources. Compiled code never allocates, which lets reference counting be switched off.
+`kernel` marks a function that Python calls. `inline` and `outline` mark helpers that only compiled
+code calls, on the hot path and off it. `by_class` marks a helper whose code depends on the class of
+its first argument: each class of named tuple is a type of its own to numba, so a kernel is compiled
+for one law, say, and holds no code for the others.
+
+Compiled code never allocates, which lets reference counting be switched off.
 """
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
-import numba
-from numba.core import caching
+from llvmlite import binding as llvm
+from numba import types
+from numba.core import codegen, compiler, registry
 
-SOURCE_HASH = hashlib.sha256(
-    "".join(path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))).encode()
-).hexdigest()[:16]
+from .cache import SOURCE_HASH as SOURCE_HASH
+from .cache import KernelCache
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_HELPER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
-
-# Helpers that only compiled code calls: `inline` for the hot path, `outline` for the rest.
-inline: Any = numba.njit(forceinline=True, **_HELPER)
-outline: Any = numba.njit(**_HELPER)
+_OPTIONS = {"nopython": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
-@cache
-def _cache_folder() -> str | None:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "voterlib", SOURCE_HASH)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None  # nowhere to write: compile in every process
-    return str(folder)
+class _HelperCode(codegen.JITCodeLibrary):
+    """A helper's code, left as it is until a kernel takes it in.
+
+    numba would optimise each helper with everything that it calls, and turn it into machine code.
+    That takes most of the time to compile, and none of that code would ever run.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        # With no machine code, there is no place for numba's pointer to the Python environment.
+        return SimpleNamespace(set_env=lambda name, environment: None)
 
 
-class _Place:
-    """Tells numba where a kernel's machine code lies, with no change to numba's own settings."""
-
-    @classmethod
-    def from_function(cls, *_: Any) -> "_Place":
-        return cls()
-
-    def get_cache_path(self) -> str | None:
-        return _cache_folder()
-
-    def ensure_cache_path(self) -> None:
-        os.makedirs(str(_cache_folder()), exist_ok=True)
-
-    def get_source_stamp(self) -> str:
-        return SOURCE_HASH
-
-    def get_disambiguator(self) -> str:
-        return numba.__version__
+class _HelperCompiler(compiler.Compiler):
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.state.library = _HelperCode(self.state.targetctx.codegen(), "helper")
 
 
-class _Cache(caching.FunctionCache):
-    """A cache that only ever saves time: what it cannot read or write is compiled instead."""
+class _KernelCode(codegen.JITCodeLibrary):
+    """A kernel's code with that of all its helpers, which is optimised once, as a whole."""
 
-    class _impl_class(caching.CompileResultCacheImpl):  # type: ignore[assignment]
-        _locator_classes = [_Place]  # type: ignore[list-item]
+    def _optimize_final_module(self) -> None:
+        # A helper is passed every field of every tuple. Once it is private to this kernel, the
+        # optimiser can drop those that it does not use.
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        # Most loops here run over a few neighbours. Unrolling them costs time, now and later.
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_unrolling = tuning.loop_vectorization = False
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(Exception):  # a broken pickle fails in many ways
-            return super().load_overload(sig, target_context)
-        with suppress(OSError):
-            self.flush()  # a damaged index would also stop the new code from being saved
-        return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
+class _KernelCompiler(compiler.Compiler):
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.state.library = _KernelCode(self.state.targetctx.codegen(), "kernel")
+        self.state.library.enable_object_caching()
+        self.state.flags.noalias = True  # no two arrays overlap, so values can stay in registers
+
+
+class _Helper(registry.CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Or numba would compile a further copy for every constant that is passed, such as 0.
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+
+class _ByClass(registry.CPUDispatcher):
+    def _method(self, args: Any) -> Any:
+        return getattr(args[0].instance_class, self.py_func.__name__)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return self._method(args).get_call_template(args, kws)
+
+    def get_overload(self, sig: Any) -> Any:
+        return self._method(sig).get_overload(sig)
+
+
+def _helper(function: Callable[..., Any], forceinline: bool) -> Any:
+    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
+    return _Helper(function, targetoptions=options, pipeline_class=_HelperCompiler)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """A helper that is copied into its callers."""
+    return _helper(function, forceinline=True)
+
+
+def outline(function: Callable[..., Any]) -> Any:
+    """A helper that the compiler may leave as a call."""
+    return _helper(function, forceinline=False)
+
+
+def by_class(function: Callable[..., Any]) -> Any:
+    """Make `f(x, ...)` in compiled code mean the method `f` of x's class. The body is not used."""
+    return _ByClass(function, targetoptions=dict(_OPTIONS))
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile an entry point: it releases the GIL, and is cached on disk where possible."""
-    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    if _cache_folder() and compiled is not function:  # as it is under NUMBA_DISABLE_JIT
-        compiled._cache = _Cache(function)
+    """An entry point. It releases the GIL, and is cached on disk where possible."""
+    compiled: Any = registry.CPUDispatcher(
+        function, targetoptions=_OPTIONS | {"nogil": True}, pipeline_class=_KernelCompiler
+    )
+    compiled._cache = KernelCache(function)
     return compiled

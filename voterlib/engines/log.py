@@ -1,21 +1,25 @@
-"""A record of what happens inside runs."""
+"""A record of what happens inside runs. Given None for a log, these helpers compile to nothing."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import kernel, outline
+from .jit import inline, kernel, outline
 from .network import Network, neighbour, slots_of
 
 NOTHING, FLIPS, SOJOURNS, CHANGES = range(4)
 
 
 class Log(NamedTuple):
-    """Rows of (run, time, node, disagreeing links, ones) or (run, time, link, last, next event).
+    """Rows of five numbers, which depend on the kind.
 
-    The log of flips opens each run with a row at time -1 for each node of opinion 1, and one at
-    time 0 for node -1. The direct engine's CHANGES give the new opinion in place of the last two.
+    FLIPS     (run, time, node, disagreeing links, ones)
+    CHANGES   (run, time, node, its new opinion, 0)
+    SOJOURNS  (run, time, link, its last event, its next event)
+
+    The first two open each run with a row at time -1 for each node whose opinion is not 0, and one
+    at time 0 for node -1.
     """
 
     kind: int
@@ -28,11 +32,43 @@ def new_log(kind: int = NOTHING, capacity: int = 0) -> Log:
 
 
 @outline
-def note(log: Log, run: float, time: float, index: float, a: float, b: float) -> None:
+def _append(log: Log, run: int, time: float, index: int, a: float, b: float) -> None:
     if log.used[0] < len(log.rows):
-        for column, value in enumerate((run, time, index, a, b)):
+        for column, value in enumerate((float(run), time, float(index), a, b)):
             log.rows[log.used[0], column] = value
     log.used[0] += 1
+
+
+@inline
+def log_opinions(log: Log | None, run: int, opinion: NDArray[Any], disagreeing: int = 0) -> None:
+    """Open a run."""
+    if log is None:
+        return
+    if log.kind == FLIPS or log.kind == CHANGES:
+        ones = 0
+        for node in range(len(opinion)):
+            ones += opinion[node] == 1
+            if opinion[node]:
+                _append(log, run, -1.0, node, float(opinion[node]), 0.0)
+        _append(log, run, 0.0, -1, float(disagreeing), float(ones))
+
+
+@inline
+def log_flip(log: Log | None, run: int, now: float, node: int, disagreeing: int, ones: int) -> None:
+    if log is not None and log.kind == FLIPS:
+        _append(log, run, now, node, float(disagreeing), float(ones))
+
+
+@inline
+def log_change(log: Log | None, run: int, now: float, node: int, opinion: int) -> None:
+    if log is not None and log.kind == CHANGES:
+        _append(log, run, now, node, float(opinion), 0.0)
+
+
+@inline
+def log_sojourn(log: Log | None, run: int, now: float, link: int, last: float, due: float) -> None:
+    if log is not None and log.kind == SOJOURNS:
+        _append(log, run, now, link, last, due)
 
 
 @kernel

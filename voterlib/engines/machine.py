@@ -22,6 +22,22 @@ def multiply_high(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def choose(typing: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
+    """`if_true if condition else if_false`, with no branch: for conditions that are coin tosses.
+
+    A branch that the processor guesses wrongly costs as much as several random draws.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        chosen = builder.select(*args)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    result = typing.unify_types(if_true, if_false)
+    return result(types.boolean, result, result), emit
+
+
+@intrinsic
 def read_flag(_: Any, flag: Any) -> Any:
     """flag[0] of a byte array that another thread may set; the read is never optimised away."""
 

@@ -77,6 +77,17 @@ def leftover(bits: Any, n: int) -> float:
     return fraction(bits * uint64(n))
 
 
+@inline
+def weighted(running_sum: NDArray[np.float64], u: float) -> int:
+    """The index on which the fraction u of a running sum of weights falls."""
+    low, high = 0, len(running_sum) - 1
+    target = u * running_sum[high]
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if running_sum[middle] > target else (middle + 1, high)
+    return low
+
+
 # The Lomax law has survival (1 + x)^-shape. Here shape 0 stands for the unit exponential law.
 # Both are drawn from a ziggurat: a stack of equal-area layers that covers the density. Nearly
 # every draw lands in the part of a layer that lies wholly under the curve, and costs one word.
@@ -138,7 +149,7 @@ def exponential(rng: Stream) -> float:
     return lomax(rng, _EXPONENTIAL, 0.0)
 
 
-@outline
+@inline
 def normal(rng: Stream) -> float:
     """A standard normal draw, by rejection from the exponential law."""
     while True:

@@ -8,91 +8,92 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy import uint64
 from numpy.typing import NDArray
 
-from .batch import Terms, begin, copy, finish, new_tally, observe, settle
-from .clocks import EXPONENTIAL, POWER, Clock, equilibrium, fires
+from .batch import Terms, begin, copy, finish
+from .clocks import Clock, ExponentialClock, equilibrium, fires
+from .controls import add_up, list_event, new_controls, start_sums
+from .curves import observe
 from .jit import inline, kernel
-from .machine import local_state
-from .network import LINK, Network, rate, update
+from .machine import choose
+from .network import LINK, Network, is_weighted, rate, rule_of, update
 from .random import Stream, exponential, halted, leftover, pick, uniform, word
-
-
-def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
-    last = np.empty(0 if law.kind == EXPONENTIAL else net.clocks)
-    return np.empty(net.n, np.uint8), last, new_tally(net.n)
 
 
 @kernel
 def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
-    opinion = work[0]
+    """Play one run to consensus for each row of `out`."""
+    opinion, age_zero_at, controls = work
+    reset_by_change = rule_of(net) != LINK and terms.reset_by_change
+    mean_spacing = 1 / (net.clocks * net.top_rate * law.bound)
     for row in out:
         ones = begin(terms, rng, row, opinion)
-        if len(terms.weights) or len(terms.times):  # noqa: SIM114
-            _sort(net, law, terms, rng, work, row, ones)
-        else:
-            _sort(net, law, terms, rng, work, row, ones)
-        if halted(rng):
-            return
-        settle(terms, row, work[2])
-
-
-@inline
-def _sort(
-    net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, row: Any, ones: int
-) -> None:
-    """The same call in each branch, as in `run`: the compiler strips what a copy cannot need."""
-    plain = net.rule == LINK and not (len(net.rates) or net.directed or terms.reset)
-    if plain and law.kind == EXPONENTIAL and not net.complete:  # noqa: SIM114
-        _play(net, law, terms, rng, work, row, ones)
-    elif plain and law.kind == POWER and net.complete:  # noqa: SIM114
-        _play(net, law, terms, rng, work, row, ones)
-    elif plain and law.kind == POWER:
-        _play(net, law, terms, rng, work, row, ones)
-    else:
-        _play(net, law, terms, rng, work, row, ones)
-
-
-@inline
-def _play(
-    net: Network, law: Clock, terms: Terms, stream: Stream, work: Any, row: Any, start: int
-) -> None:
-    opinion, last, tally = work
-    rng = Stream(local_state(stream.state), stream.key, stream.stop)
-    spacing = 1 / (net.clocks * net.top_rate * law.bound)
-    for clock in range(len(last)):
-        if halted(rng):
-            return
-        last[clock] = 0.0 if terms.fresh else -equilibrium(law, rng) / rate(net, clock)
-    now, ones, flips = 0.0, start, 0
-    horizon = observe(terms, net, row, opinion, -1.0)
-    while 0 < ones < net.n:
-        now += spacing * exponential(rng)
-        if now >= horizon or halted(rng):
-            if not len(terms.times) or halted(rng):
-                break
-            horizon = observe(terms, net, row, opinion, now)
+        start_sums(terms, controls, opinion, ones)
+        _draw_ages(age_zero_at, net, law, terms, rng)
+        now, next_observation, flips, listed = 0.0, 0.0, 0, 0
+        while 0 < ones < net.n and not halted(rng):
+            now += mean_spacing * exponential(rng)
+            if now > next_observation:
+                next_observation = observe(terms.curves, net, row, opinion, now)
             if now >= terms.max_time:
                 break
-        bits = word(rng)
-        clock = pick(bits, net.clocks)
-        speed = rate(net, clock)
-        if len(net.rates) and uniform(rng) * net.top_rate >= speed:
-            continue
-        source, target = update(net, clock, bits if net.rule == LINK else word(rng))
-        if law.kind != EXPONENTIAL:
-            before = last[np.uint64(clock)]
-            accepted = fires(law, (now - before) * speed, leftover(bits, net.clocks))
-            last[np.uint64(clock)] = now if accepted and not terms.reset else before
-            source = source if accepted else target
-        change = copy(opinion, source, target)
-        if terms.reset and change:
-            last[np.uint64(target)] = now
-        if len(terms.weights):
-            tally[np.uint64(ones)] += change & 1
-        ones += change
-        flips += change & 1
-    for i in range(4):
-        stream.state[i] = rng.state[i]
-    observe(terms, net, row, opinion, math.inf)
-    finish(row, now, ones, net.n, flips)
+
+            # One random word gives the clock, the link's coin, and the level for accepting.
+            bits = word(rng)
+            clock = pick(bits, net.clocks)
+            if is_weighted(net) and uniform(rng) * net.top_rate >= rate(net, clock):
+                continue
+            source, target = update(net, clock, bits if rule_of(net) == LINK else word(rng))
+            level = leftover(bits, net.clocks)
+            accepted = _accept(age_zero_at, net, law, clock, now, level, not reset_by_change)
+            # After a refusal the target copies itself, which spares an unpredictable branch.
+            change = copy(opinion, choose(accepted, source, target), target)
+
+            if reset_by_change and change:
+                _reset(age_zero_at, target, now)
+            if len(terms.weights):
+                listed = list_event(terms, controls, row, listed, source, target, change)
+            ones += change
+            flips += change & 1
+        if halted(rng):
+            return
+        finish(row, now, ones, net.n, flips)
+        observe(terms.curves, net, row, opinion, math.inf)
+        add_up(terms, controls, row, listed)
+
+
+@inline
+def _draw_ages(age_zero_at: Any, net: Network, law: Clock, terms: Terms, rng: Stream) -> None:
+    if age_zero_at is None:
+        return
+    for clock in range(net.clocks):
+        if halted(rng):
+            return
+        age = 0.0 if terms.from_age_zero else equilibrium(law, rng)
+        age_zero_at[clock] = -age / rate(net, clock)
+
+
+@inline
+def _accept(
+    age_zero_at: Any, net: Network, law: Clock, clock: int, now: float, level: float, renew: bool
+) -> bool:
+    """Whether a proposal is an event. If it is, and `renew` is true, the clock's age becomes 0."""
+    if age_zero_at is None:
+        return True
+    before = age_zero_at[uint64(clock)]
+    accepted = fires(law, (now - before) * rate(net, clock), level)
+    age_zero_at[uint64(clock)] = choose(accepted & renew, now, before)
+    return accepted
+
+
+@inline
+def _reset(age_zero_at: Any, clock: int, now: float) -> None:
+    if age_zero_at is not None:
+        age_zero_at[uint64(clock)] = now
+
+
+def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
+    """Each clock keeps the time at which its age was 0. Exponential clocks need no ages."""
+    age_zero_at = None if isinstance(law, ExponentialClock) else np.empty(net.clocks)
+    return np.empty(net.n, np.uint8), age_zero_at, new_controls()

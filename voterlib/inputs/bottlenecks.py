@@ -1,5 +1,6 @@
-"""Two measures of a connected graph's bottlenecks, each in about linear time."""
+"""Where a connected graph is narrow. A *cut* is a set of links whose loss would split it."""
 
+from dataclasses import dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -8,7 +9,27 @@ from numpy.typing import NDArray
 
 from voterlib.inputs.graphs import Circulant, Graph, pair_codes
 
-_CUTS: WeakKeyDictionary[Graph, int] = WeakKeyDictionary()
+EXACT_UP_TO = 1000  # links, for cuts of three or more
+FLOW_BUDGET = 1_000_000  # links that the search for an entry may visit, over all its targets
+
+
+@dataclass(frozen=True)
+class SmallCuts:
+    """All cuts of one or two links of an undirected graph, as numbers of links."""
+
+    bridges: NDArray[Any]  # each is a cut alone
+    chained: NDArray[Any]  # each is a cut with any other link of its chain; ordered by chain
+    chain_sizes: NDArray[Any]
+
+
+@dataclass
+class _Known:
+    small_cuts: SmallCuts | None = None
+    smallest_cut: int | None = None
+
+
+# Every simulation asks for the cuts, and the search can take longer than the runs.
+_KNOWN: WeakKeyDictionary[Graph, _Known] = WeakKeyDictionary()
 
 
 def _spanning_tree(graph: Graph) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -20,45 +41,138 @@ def _spanning_tree(graph: Graph) -> tuple[NDArray[Any], NDArray[Any]]:
     return order, parent
 
 
+def _undirected(graph: Graph) -> Graph:
+    if not graph.directed:
+        return graph
+    codes = np.unique(pair_codes(graph.n_nodes, graph.edges))
+    return Graph(graph.n_nodes, np.column_stack(np.divmod(codes, graph.n_nodes)))
+
+
+def small_cuts(graph: Graph) -> SmallCuts:
+    known = _KNOWN.setdefault(graph, _Known())
+    if known.small_cuts is None:
+        known.small_cuts = _find_small_cuts(graph)
+    return known.small_cuts
+
+
+def _find_small_cuts(graph: Graph) -> SmallCuts:
+    """Mark the links at random, so that the marks across any cut XOR to zero.
+
+    A bridge then has mark 0, and the two links of a cut have equal marks (Pritchard and Thurimella,
+    2011).
+    """
+    if (isinstance(graph, Circulant) or graph.is_complete) and graph.degrees[0] > 2:
+        return SmallCuts(*np.empty((3, 0), np.int64))
+    order, parent = _spanning_tree(graph)
+    i, j = graph.edges.T
+    in_tree = (parent[i] == j) | (parent[j] == i)
+    marks = np.random.default_rng(0).integers(1, 2**63, graph.n_links)
+    # A link of the tree gets the XOR of the other links' marks at all the nodes below it.
+    below = np.zeros(graph.n_nodes, np.int64)
+    np.bitwise_xor.at(below, graph.edges[~in_tree], marks[~in_tree, None])
+    sums, parents = below.data, parent.data  # which Python indexes much faster than arrays
+    for node in order[:0:-1].tolist():
+        sums[parents[node]] ^= sums[node]
+    marks[in_tree] = below[np.where(parent[i] == j, i, j)[in_tree]]
+
+    ordered = np.sort(marks)
+    repeated = np.unique(ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != 0)])
+    chained = np.flatnonzero(np.isin(marks, repeated))
+    chained = chained[np.argsort(marks[chained], kind="stable")]
+    return SmallCuts(np.flatnonzero(marks == 0), chained, np.unique_counts(marks[chained]).counts)
+
+
 def smallest_cut(graph: Graph) -> int:
-    """The size of a small set of links whose loss would split the graph.
+    """The size of a small cut, whatever the directions of the links.
 
     This is the edge connectivity, except on graphs of over 1000 links and connectivity above 2,
     for which it is the least degree.
     """
-    if graph not in _CUTS:  # every simulation asks, and the exact search can take longer than one
-        _CUTS[graph] = _find_cut(graph)
-    return _CUTS[graph]
+    known = _KNOWN.setdefault(graph, _Known())
+    if known.smallest_cut is None:
+        known.smallest_cut = _find_smallest_cut(_undirected(graph))
+    return known.smallest_cut
 
 
-def _find_cut(graph: Graph) -> int:
-    if graph.directed:  # as if its links had no directions
-        codes = np.unique(pair_codes(graph.n_nodes, graph.edges))
-        graph = Graph(graph.n_nodes, np.column_stack(np.divmod(codes, graph.n_nodes)))
+def _find_smallest_cut(graph: Graph) -> int:
     least = int(graph.degrees.min())
     if isinstance(graph, Circulant) or graph.is_complete or least == 1:
         return least
-    # Mark links at random so that the marks across any cut XOR to zero. A bridge then has mark 0,
-    # and the two links of a cut of size two have equal marks (Pritchard and Thurimella, 2011).
-    order, parent = _spanning_tree(graph)
-    i, j = graph.edges.T
-    spare = graph.edges[(parent[i] != j) & (parent[j] != i)]
-    marks = np.random.default_rng(0).integers(1, 2**63, len(spare))
-    upward = np.zeros(graph.n_nodes, np.int64)
-    np.bitwise_xor.at(upward, spare, marks[:, None])
-    sums, parents = upward.data, parent.data
-    for node in order[:0:-1].tolist():
-        sums[parents[node]] ^= sums[node]
-    marks = np.sort(np.r_[marks, upward[1:]])
-    if marks[0] == 0:
+    if len(small_cuts(graph).bridges):
         return 1
-    if (marks[1:] == marks[:-1]).any():
+    if len(small_cuts(graph).chained):
         return 2
-    if least > 3 and graph.n_links <= 1000:
+    if least > 3 and graph.n_links <= EXACT_UP_TO:
         import networkx as nx
 
         return nx.edge_connectivity(nx.Graph(graph.edges.tolist()))
     return least
+
+
+def least_possible_cut(graph: Graph) -> int:
+    """A size below which an undirected graph is known to have no cut."""
+    is_exact = isinstance(graph, Circulant) or graph.is_complete or graph.n_links <= EXACT_UP_TO
+    return smallest_cut(graph) if is_exact else min(smallest_cut(graph), 3)
+
+
+def arrows(graph: Graph) -> NDArray[np.int32]:
+    """The rows (u, v) for which v can copy u."""
+    return graph.edges if graph.directed else np.r_[graph.edges, graph.edges[:, ::-1]]
+
+
+def reachable(links: NDArray[Any], starts: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Which nodes the rows (u, v) lead to from the starting nodes, these included."""
+    from scipy.sparse import csgraph, csr_array
+
+    network = csr_array((np.ones(len(links)), links.T), shape=(len(starts),) * 2)
+    steps = csgraph.dijkstra(network, indices=np.flatnonzero(starts), min_only=True)
+    return np.isfinite(steps)
+
+
+def narrowest_entry(
+    graph: Graph, outside: NDArray[np.bool_], targets: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """A set of nodes with few links into it. It holds one of the targets, and no node of `outside`.
+
+    No such set has fewer, unless the graph is too large to try every target. Those behind the small
+    cuts and with the fewest links are then tried.
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    # The least number of links is the greatest flow to a target, with the outside as one node.
+    links, source = arrows(graph), int(outside.argmax())
+    merged = np.where(outside[links], source, links)[~outside[links[:, 1]]]
+    capacity = csr_array((np.ones(len(merged), np.int32), merged.T), shape=(graph.n_nodes,) * 2)
+    tried = np.flatnonzero(targets)
+    if len(tried) > (most := max(FLOW_BUDGET // max(len(links), 2000), 12)):
+        tried = _likely_targets(graph, targets, most)
+
+    best, best_target = None, None
+    for target in tried:
+        flow = csgraph.maximum_flow(capacity, source, target)
+        if best is None or flow.flow_value < best.flow_value:
+            best, best_target = flow, target
+        if best.flow_value <= 1:
+            break
+    # The set is what could still send more to the target.
+    assert best is not None
+    spare = np.column_stack(((capacity - best.flow) > 0).nonzero())
+    return reachable(spare[:, ::-1], np.arange(graph.n_nodes) == best_target)
+
+
+def _likely_targets(graph: Graph, targets: NDArray[np.bool_], most: int) -> NDArray[Any]:
+    """Some targets of each kind that tends to lie behind few links."""
+    plain, links, groups = _undirected(graph), arrows(graph), graph.strong_component
+    cuts = small_cuts(plain)
+    entering = links[groups[links[:, 0]] != groups[links[:, 1]], 1]
+    into_group = np.bincount(groups[entering], minlength=groups.max() + 1)[groups]
+    kinds: list[NDArray[Any]] = [
+        plain.edges[np.r_[cuts.bridges, cuts.chained]].ravel(),
+        np.argsort(into_group, kind="stable"),
+        np.argsort(np.bincount(links[:, 1], minlength=graph.n_nodes), kind="stable"),
+        np.random.default_rng(0).permutation(graph.n_nodes),
+    ]
+    return np.concatenate([nodes[targets[nodes]][: most // len(kinds)] for nodes in kinds])
 
 
 def typical_resistance(graph: Graph, weights: NDArray[np.float64] | None) -> float:

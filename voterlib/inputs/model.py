@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from voterlib.inputs import checks, memory
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Circulant, Graph
-from voterlib.inputs.laws import Empirical, Law
+from voterlib.inputs.laws import Law
 from voterlib.inputs.start import Start
 
 RULES = ("link", "voter", "invasion")  # in the order of the engines' codes
@@ -49,11 +49,8 @@ class Model:
         rule = checks.choice("rule", rule, RULES)
         if checks.choice("ages", ages, ("equilibrium", "zero")) != "zero" and law.mean == math.inf:
             raise ValueError(f"{law!r} has no mean, so no equilibrium: start with ages='zero'")
-        if checks.choice("reset", reset, ("event", "change")) == "change":
-            if rule == "link":
-                raise ValueError("reset='change' needs clocks on nodes: rule='voter' or 'invasion'")
-            if isinstance(law, Empirical):
-                raise ValueError("reset='change' needs a hazard, which an empirical law lacks")
+        if checks.choice("reset", reset, ("event", "change")) == "change" and rule == "link":
+            raise ValueError("reset='change' needs clocks on nodes: rule='voter' or 'invasion'")
         graph = as_graph(graph)
         if graph.n_links > MAX_LINKS and (rule == "link" or not graph.is_complete):
             raise ValueError(f"{graph.n_links:,} links are over the limit, {MAX_LINKS:,}")

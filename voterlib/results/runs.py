@@ -28,6 +28,8 @@ class About:
     tail_reason: str = ""
     period: float | None = None  # of a replayed record
     voterlib: str = field(default_factory=lambda: voterlib.__version__)
+    finite_variance: bool = False  # whether that of T is known to be finite
+    least_variance: float = 0.0  # of T, from silences that the runs may not have met yet
 
     @property
     def title(self) -> str:

@@ -14,6 +14,7 @@ from voterlib.inputs import checks
 
 Z = 1.959964  # standard errors in half of a 95% interval
 INFINITE_MEAN, INFINITE_VARIANCE = "infinite mean", "infinite variance"
+HEAVY_IN_SAMPLE = "the sample's tail is very heavy"  # measured, where nothing is proved
 LOWER_BOUND, UPPER_BOUND, NO_BOUND = "lower bound", "upper bound", "no bound either way"
 
 
@@ -41,7 +42,7 @@ class Estimate:
     low: float = math.nan
     high: float = math.nan
     error: float = math.nan  # the standard error
-    heavy: str = ""  # INFINITE_MEAN or INFINITE_VARIANCE, known or measured
+    heavy: str = ""  # INFINITE_MEAN, INFINITE_VARIANCE or HEAVY_IN_SAMPLE
     bound: str = ""  # what censoring makes of the value
     remark: str = ""
     runs: int = 0  # how many went into it, and by which method; set by `mean_time` and `slowdown`
@@ -83,6 +84,29 @@ def sample_mean(values: ArrayLike) -> Estimate:
     return Estimate(value, value - half, value + half, error)
 
 
+def skewed_mean(values: NDArray[Any], least_variance: float = 0.0) -> Estimate:
+    """The mean of independent values that may be skewed, and have at least the variance given.
+
+    A skewed sample that happens to lack large values has both a low mean and a low scatter, so
+    Student's interval misses on that side. That side is widened by Hall's transformation, which
+    takes the sample's skewness out of the t statistic.
+    """
+    student = sample_mean(values)
+    if math.isnan(student.error):
+        return student
+    below = above = student.high - student.value
+    if student.error:
+        scores = (values - student.value) / (student.error * len(values) ** 0.5)
+        skew = float(np.mean(scores**3)) / (6 * len(values) ** 0.5)
+        t, a = above / student.error, max(abs(skew), 1e-9)
+        wide_side = student.error * (1 - np.cbrt(1 - 6 * a * (t + a))) / (2 * a)
+        below, above = (below, wide_side) if skew > 0 else (wide_side, above)
+    least_error = math.sqrt(least_variance / len(values))
+    low = student.value - max(below, Z * least_error)
+    high = student.value + max(above, Z * least_error)
+    return Estimate(student.value, float(low), float(high), max(student.error, least_error))
+
+
 def quotient(top: NDArray[Any], bottom: NDArray[Any]) -> Estimate:
     """sum(top) / sum(bottom) over independent pairs, with the delta method's interval."""
     if not bottom.any():
@@ -105,14 +129,18 @@ def controlled(values: NDArray[Any], controls: NDArray[Any]) -> NDArray[np.float
 
 
 def heaviness(runs: Sample) -> str:
-    """Whether the mean or the variance of T is proved infinite, or the variance measured so."""
+    """Why the mean of T can have no interval; empty if it can. A proof overrules the sample."""
     if runs.tail_bound <= 1:
         return INFINITE_MEAN
+    if runs.tail_bound <= 2:
+        return INFINITE_VARIANCE
+    if runs.about.finite_variance:
+        return ""
     index = tail_index(runs)
     # A small sample's "tail" reaches into the bulk and looks heavy, so it must leave no doubt.
     size = min(len(runs), 2 * int(np.count_nonzero(runs.time)))  # unanimous starts tell nothing
     measured = index.value if size >= 1000 else index.high if size >= 200 else math.inf
-    return INFINITE_VARIANCE if runs.tail_bound <= 2 or measured <= 2 else ""
+    return HEAVY_IN_SAMPLE if measured <= 2 else ""
 
 
 def _resampled_means(values: NDArray[Any], seed: int) -> NDArray[np.float64]:
@@ -131,7 +159,7 @@ def mean(runs: Sample, *, sweeps: bool = False, resample: bool = False) -> Estim
         means = _resampled_means(runs.time, 0) if resample else None
         estimate = _without_error(runs.time.mean(), heavy, means)
     else:
-        estimate = sample_mean(runs.time)
+        estimate = skewed_mean(runs.time, runs.about.least_variance)
         estimate = replace(estimate, low=max(estimate.low, 0.0))
     estimate = replace(estimate, bound=LOWER_BOUND if runs.censored.any() else "")
     return estimate.scaled(runs.about.sweeps_per_time if sweeps else 1)
@@ -149,13 +177,24 @@ def ratio(runs: Sample, baseline: Sample, *, resample: bool = False) -> Estimate
             ratios = _resampled_means(runs.time, 0) / _resampled_means(baseline.time, 1)
         estimate = _without_error(value, heavy, ratios)
     elif runs.seed == baseline.seed and len(runs) == len(baseline):
-        estimate = quotient(runs.time, baseline.time)
+        least_variance = runs.about.least_variance + value**2 * baseline.about.least_variance
+        excess = skewed_mean(runs.time - value * baseline.time, least_variance)
+        excess = excess.scaled(1 / bottom.value)
+        estimate = Estimate(value, max(value + excess.low, 0.0), value + excess.high, excess.error)
     else:
-        error = math.hypot(top.error, value * bottom.error) / bottom.value
-        estimate = Estimate.normal(value, error)
+        estimate = ratio_of_means(top, bottom)
     bound = bound_of_ratio(top, bottom)
     remark = f"ratio of medians {median_ratio(runs, baseline)}" if heavy or bound else ""
     return replace(estimate, bound=bound, remark=remark)
+
+
+def ratio_of_means(top: Estimate, bottom: Estimate) -> Estimate:
+    """The ratio of two independent means, whose intervals need not be symmetric."""
+    value = top.value / bottom.value
+    below = math.hypot(top.value - top.low, value * (bottom.high - bottom.value)) / bottom.value
+    above = math.hypot(top.high - top.value, value * (bottom.value - bottom.low)) / bottom.value
+    error = math.hypot(top.error, value * bottom.error) / bottom.value
+    return Estimate(value, float(np.maximum(value - below, 0.0)), value + above, error)
 
 
 def bound_of_ratio(top: Estimate, bottom: Estimate) -> str:

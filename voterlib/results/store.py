@@ -113,7 +113,8 @@ class Store:
         found = []
         for path in sorted(self.path.glob("*/entry.json")):
             if record := _read_description(path):
-                found.append(Entry(self, record["inputs"], About(**record["about"]), {}))
+                about = About(**record["about"], **record.get("variance", {}))
+                found.append(Entry(self, record["inputs"], about, {}))
             else:
                 _report_damage(path, "it is left out until the same runs are asked for again")
         return found
@@ -178,7 +179,10 @@ class Entry:
             if _read_description(path):
                 return
             _report_damage(path, "it is written again")
-        record = {"format": FORMAT, "inputs": self.inputs, "about": asdict(self.about)}
+        about = asdict(self.about)
+        # These stand apart, since a reader of format 1 may refuse an unknown key in "about".
+        variance = {name: about.pop(name) for name in ("finite_variance", "least_variance")}
+        record = {"format": FORMAT, "inputs": self.inputs, "about": about, "variance": variance}
         _write(path, json.dumps(record | {"checksum": _digest(record)}, indent=1).encode() + b"\n")
 
     def require_writable(self) -> None:

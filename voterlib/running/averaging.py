@@ -56,7 +56,8 @@ def curves(
     dispatch.check_options(runs, workers, store, executor)
     asked, seed = _checked_times(times), checks.seed(seed)
     moments, back = np.unique(asked, return_inverse=True)
-    end = float(moments[-1]) or 1e-300
+    # The state at a time includes the events at that time, so the runs go just past the last one.
+    end = float(moments[-1]) * (1 + 1e-12) + 1e-300
     model = Model.checked(
         graph,
         law,
@@ -86,7 +87,8 @@ def curves(
         spread = counts.std(axis=0, ddof=1) if runs > 1 else np.full(len(moments), np.nan)
         table[name] = counts.mean(axis=0)[back] / whole
         table[f"{name}_error"] = spread[back] / whole / runs**0.5
-    agreed = np.searchsorted(np.sort(found.time[~found.censored]), asked, "right")
+    consensus_times = np.sort(found.time[~found.censored])
+    agreed = np.searchsorted(consensus_times, encoding.just_after(asked), "right")
     order = ["time", "m", "interfaces", "m_error", "interfaces_error", "ongoing"]
     frame = pd.DataFrame(table | {"ongoing": 1 - agreed / runs}, columns=order)
     frame.attrs |= {"seed": seed, "engine": engine}

@@ -18,9 +18,10 @@ from voterlib.inputs import checks, memory
 from voterlib.results.runs import About, Columns, Runs
 from voterlib.results.store import Store, blocks
 from voterlib.running.cluster import DaskPool, is_dask
+from voterlib.running.compiling import call_kernel
 from voterlib.running.job import Job, timed_batch
 from voterlib.running.progress import meter
-from voterlib.running.stopping import SharedFlag, aside
+from voterlib.running.stopping import SharedFlag
 
 BATCH_SECONDS = 0.5  # the most work that is lost when a process is killed, unless runs are longer
 
@@ -99,7 +100,7 @@ def execute(
     with ExitStack() as stack:
         if entry:
             entry.require_writable()
-        pool = _pool(stack, job, executor, workers or all_cores(), kept)
+        pool = _pool(stack, job, executor, workers or all_cores(), kept, progress)
         bar = stack.enter_context(meter(about.title, runs, int(done.sum()), progress))
         for first, batch in stack.enter_context(closing(_batches(pool, todo, bar))):
             _place(table, done, first, batch)
@@ -111,14 +112,21 @@ def execute(
 
 
 def _pool(
-    stack: ExitStack, job: Job, executor: Executor | None, workers: int, kept: int
+    stack: ExitStack,
+    job: Job,
+    executor: Executor | None,
+    workers: int,
+    kept: int,
+    progress: bool | None,
 ) -> Pool | DaskPool:
     if executor is not None and is_dask(executor):
         return DaskPool(executor, job)
+    if executor is None or isinstance(executor, ThreadPoolExecutor):
+        job.threads_that_fit(1, kept)  # since compiling takes a workspace
+        call_kernel(job.compute, 0, 0, show_progress=progress)
     if executor is not None:  # it may well start every batch that it is given, spare one included
         return Pool(executor, job, job.threads_that_fit(workers + 1, kept) - 1)
     workers = job.threads_that_fit(workers, kept)
-    aside(job.compute, 0, 0)
     return Pool(stack.enter_context(ThreadPoolExecutor(workers)), job, workers)
 
 

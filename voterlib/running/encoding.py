@@ -2,22 +2,23 @@
 
 import math
 from collections.abc import Collection
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from voterlib.engines import clocks
+from voterlib.engines import other_clocks as other_clocks  # which enter themselves in Clock.by_law
 from voterlib.engines.batch import Terms
-from voterlib.engines.clocks import Clock
+from voterlib.engines.clocks import Clock, ExponentialClock
 from voterlib.engines.network import Network, fill_slots
-from voterlib.engines.random import Stream, ziggurat
-from voterlib.inputs import hazard_laws, laws
+from voterlib.engines.poisson_dual import Hops
+from voterlib.engines.random import Stream
+from voterlib.engines.schedules import SAME_INSTANT
+from voterlib.inputs.base_law import Law
 from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.model import MAX_LINKS as MAX_LINKS
 from voterlib.inputs.model import RULES, Model, Start, clock_rates, sides
-from voterlib.running.stopping import aside
+from voterlib.running.compiling import call_kernel
 
 
 def stream(seed: int, stop: NDArray[np.uint8] | None = None) -> Stream:
@@ -26,99 +27,42 @@ def stream(seed: int, stop: NDArray[np.uint8] | None = None) -> Stream:
     return Stream(state, key, np.zeros(1, np.uint8) if stop is None else stop)
 
 
-def clock(law: laws.Law) -> Clock:
-    """The law, in its own unit. Each `skip` is about where skipping starts to pay."""
-    inf, table = math.inf, ziggurat(0.0)
-    plain = Clock(clocks.EXPONENTIAL, 0.0, 1.0, inf, inf, inf, table, table)
-    plain = plain._replace(scale=getattr(law, "scale", law.unit) / law.unit)
-    match law:
-        case laws.Exponential() | laws.Weibull(shape=1) | laws.Gamma(shape=1):
-            return plain._replace(bound=1.0, skip=0.0)
-        case hazard_laws.Floored(knee=0):
-            return clock(laws.Exponential())
-        case hazard_laws.Ageing(b=b, floor=0) if b > 1:
-            return clock(laws.PowerLaw(b + 1))
-        case hazard_laws.Ageing(b=b, c=c, floor=0):
-            return plain._replace(
-                kind=clocks.POWER, shape=b, scale=c, bound=b / c, table=ziggurat(b)
-            )
-        case hazard_laws.Ageing(b=b, c=c):
-            return _floored(law, plain._replace(kind=clocks.AGEING, shape=b, scale=c / law.mean))
-        case hazard_laws.Inertia(mu=mu):
-            return _floored(law, plain._replace(kind=clocks.INERTIA, shape=mu * law.mean**2))
-        case laws.PowerLaw(alpha=alpha):
-            return plain._replace(
-                kind=clocks.POWER,
-                shape=alpha - 1,
-                bound=(alpha - 1) / plain.scale,
-                skip=1.0,
-                table=ziggurat(alpha - 1),
-                first_table=ziggurat(alpha - 2),
-            )
-        case laws.Weibull(shape=shape):
-            return plain._replace(kind=clocks.WEIBULL, shape=shape, skip=_skip(law, shape))
-        case laws.Gamma(shape=shape):
-            bound = shape if shape > 1 else inf
-            return plain._replace(
-                kind=clocks.GAMMA, shape=shape, bound=bound, skip=_skip(law, shape)
-            )
-        case laws.LogNormal(sigma=sigma):
-            return plain._replace(kind=clocks.LOGNORMAL, shape=sigma, bound=_lognormal_bound(sigma))
-        case laws.PowerLawCutoff(alpha=alpha):
-            return plain._replace(
-                kind=clocks.CUTOFF,
-                shape=alpha - 1,
-                cutoff=law.cutoff / law.mean,
-                bound=(alpha - 1) / plain.scale + law.mean / law.cutoff,
-                skip=_skip(law),
-                table=ziggurat(alpha - 1),
-            )
-        case laws.Empirical():
-            values = law.intervals[None] / law.mean
-            return plain._replace(kind=clocks.EMPIRICAL, table=values, first_table=values.cumsum(1))
+def clock(law: Law) -> Clock:
+    """The law as a clock, in its own unit of time."""
+    for ancestor in type(law).__mro__:
+        if ancestor.__name__ in Clock.by_law:
+            return Clock.by_law[ancestor.__name__].of(law)
     raise TypeError(f"law must be one of voterlib's laws, such as vl.PowerLaw(3.5), not {law!r}")
 
 
-def _floored(law: hazard_laws.Floored, begun: Clock) -> Clock:
-    facts = [law.floor * law.mean, law._fall(law.knee), law.equilibrium_survival(law.knee)]
-    bound = float(law.hazard(0)) * law.mean
-    return begun._replace(cutoff=law.knee / law.mean, bound=bound, table=np.array([facts]))
-
-
-def _skip(law: laws.Law, shape: float = 0) -> float:
-    """The rare branch is dear for these laws, so skip only where its chance is at most 5%."""
-    gaps = 2.0 ** np.arange(2, 60)
-    if shape > 1:
-        return math.inf  # the hazard rises, and the skip would not be exact
-    return float(gaps[law.equilibrium_survival(gaps * law.mean) <= 0.05].min(initial=math.inf))
-
-
-@lru_cache
-def _lognormal_bound(sigma: float) -> float:
-    """The hazard has one peak. Any number above it gives exact thinning, hence the margin."""
-    from scipy.special import erfcx
-
-    z = np.linspace(-sigma - 5, 1 / sigma + 5, 20001)
-    log_hazard = sigma**2 / 2 - sigma * z - np.log(erfcx(z / math.sqrt(2)) * sigma)
-    return 1.01 * math.sqrt(2 / math.pi) * math.exp(log_hazard.max())
-
-
 def terms(start: Start, time_unit: float, weights: Collection[NDArray[Any]] = ()) -> Terms:
+    max_time = (start.max_time or math.inf) / time_unit
     return Terms(
         chance=start.share,
         opinions=np.asarray([] if start.is_random else start.initial, np.int32),
-        max_time=(start.max_time or math.inf) / time_unit,
+        max_time=max_time * (1 - SAME_INSTANT),  # an event at max_time is too late, however rounded
+        n_opinions=start.kinds,
         weights=np.array(list(weights) or np.empty((0, 0))),
-        kinds=start.kinds,
         zealots=np.empty(0, np.int32) if start.zealots is None else start.zealots,
     )
 
 
 def dynamics(model: Model) -> dict[str, Any]:
-    """The terms that a model adds to those of its start. A clock with no memory has no age."""
-    memory = clock(model.law).kind != clocks.EXPONENTIAL
-    fresh, reset = memory and model.ages == "zero", memory and model.reset == "change"
-    return {"fresh": fresh, "reset": reset, "noise": model.noise * model.law.unit}
+    """The terms that a model adds to those of its start."""
+    law = clock(model.law)
+    if model.reset == "change" and not law.has_hazard():
+        raise ValueError(f"reset='change' needs a hazard, which {model.law!r} lacks")
+    has_age = not isinstance(law, ExponentialClock)
+    return {
+        "from_age_zero": has_age and model.ages == "zero",
+        "reset_by_change": has_age and model.reset == "change",
+        "noise": model.noise * model.law.unit,
+    }
+
+
+def just_after(times: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The ends of these instants: an event at one of the times is no later, however rounded."""
+    return times * (1 + SAME_INSTANT)
 
 
 def network(
@@ -136,14 +80,13 @@ def network(
     # A node with no slots reads one past its own, so a directed graph has one to spare.
     slots = np.zeros((first[-1] + graph.directed, 2), np.uint32)
     if not implicit:
-        aside(fill_slots, ends, first.copy(), slots, listed)
+        call_kernel(fill_slots, ends, first.copy(), slots, listed, show_progress=False)
         slots[first[alone], 0] = alone
     rates = shares = np.empty(0)
     if weights is not None:
         rates = clock_rates(graph, rule, weights)
         if rule != "link":
-            per_node = np.split(weights[slots[:, 1]], first[1:-1].astype(int))
-            shares = np.concatenate([np.cumsum(part) for part in per_node])
+            shares = _running_sums(weights[slots[: first[-1], 1]], first)
     return Network(
         n=graph.n_nodes,
         clocks=graph.n_links if rule == "link" else graph.n_nodes,
@@ -158,3 +101,31 @@ def network(
         shares=shares,
         directed=graph.directed,
     )
+
+
+def _running_sums(values: NDArray[np.float64], first: NDArray[np.uint32]) -> NDArray[np.float64]:
+    """The running sum over each node's slots. One sum over all would lose the small weights."""
+    sums, degrees = np.empty(len(values)), np.diff(first)
+    for degree in np.unique(degrees):
+        slots: Any = first[:-1][degrees == degree, None] + np.arange(degree, dtype=np.uint32)
+        sums[slots] = np.cumsum(values[slots], axis=1)
+    return sums
+
+
+def poisson_hops(model: Model, net: Network) -> tuple[Network, Hops]:
+    """For the dual with exponential clocks: where each node copies from, and how often."""
+    if model.rule == "voter":
+        return net, Hops(net.rates if len(net.rates) else np.ones(1))
+    link_share = 1.0 if net.directed else 0.5  # of a link's events, at which a given end copies
+    if model.weights is None and net.degree:
+        return net, Hops(np.array([link_share * net.degree if model.rule == "link" else 1.0]))
+    degrees = np.diff(net.first)
+    if model.weights is None and model.rule == "link":
+        return net, Hops(link_share * degrees)
+
+    neighbours, links = net.slots[: net.first[-1]].T
+    weights = np.ones(1) if model.weights is None else model.weights[links]
+    copying = weights * link_share if model.rule == "link" else weights / degrees[neighbours]
+    shares = _running_sums(copying, net.first)
+    totals = np.where(degrees > 0, shares[net.first[1:].astype(np.int64) - 1], 0.0)
+    return net._replace(shares=shares), Hops(totals)

@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
-from voterlib.engines import clocks
-from voterlib.engines.clocks import Clock
+from voterlib.engines.clocks import Clock, ExponentialClock, PowerClock
+from voterlib.engines.other_clocks import FLOOR, FlooredClock
+from voterlib.engines.variants import can_tie
 from voterlib.inputs import checks
 from voterlib.inputs.bottlenecks import typical_resistance
 from voterlib.inputs.graphs import Circulant
@@ -30,13 +31,15 @@ def obstacle(engine: str, model: Model, law: Clock, count_flips: bool, ages: boo
     start, graph, acts = model.start, model.graph, encoding.dynamics(model)
     if engine != "direct" and (model.noise or start.zealots is not None):
         return "only the direct engine has zealots and noise"
+    if engine != "direct" and can_tie(law, acts["from_age_zero"]):
+        return "these clocks can fire at one instant, and only the direct engine shuffles ties"
     if engine in ("thinning", "active") and start.kinds > 2:
         return "it keeps two opinions"
     if engine == "active" and graph.directed:
         return "it finds the links that disagree from either end, so needs undirected ones"
-    if engine in ("active", "dual") and acts["reset"]:
+    if engine in ("active", "dual") and acts["reset_by_change"]:
         return "its clocks must run whatever the opinions do, so reset must be 'event'"
-    if engine == "dual" and acts["fresh"]:
+    if engine == "dual" and acts["from_age_zero"]:
         return "only a clock in equilibrium is the same run backwards"
     if engine == "dual" and graph.directed and model.rule == "invasion":
         return "under the invasion rule it would have to follow directed links both ways"
@@ -90,7 +93,7 @@ def expected_costs(
     meanless = model.law.mean == math.inf
     if meanless:
         events *= 1000
-    elif law.kind == clocks.POWER:
+    elif isinstance(law, PowerClock):
         rivals = 1 if rule == "voter" else max(degrees.mean() - 1, 1)
         events *= (1 + 1.2 / (law.shape - 1) ** 1.5 / rivals) * (100 if tail <= 1 else 1)
     span = min(horizon / model.law.unit, events / model.n_clocks)  # how long a run goes on
@@ -104,28 +107,32 @@ def expected_costs(
     flips = events / (3 if k > 2.5 else 12) if meanless else min(flips, events / 2)
     hops = 3.5 * (poisson_events if rule == "voter" else events) / n + n * max(math.log(n) - 3, 0)
 
-    draw = 4 if law.kind <= clocks.POWER else 25
+    draw = 4 if isinstance(law, ExponentialClock | PowerClock) else 25
     start = model.n_clocks * draw
     asleep = start + (events * draw if law.skip == math.inf else 0)  # sleeps that must be played
     misses = 3 * (model.n_clocks > 20_000)  # the clocks' ages outgrow the nearest caches
-    proposal = {clocks.EXPONENTIAL: 4, clocks.POWER: 7 + misses}.get(law.kind, 50)
-    proposal = 15 if law.kind >= clocks.INERTIA else proposal
+    proposal = {ExponentialClock: 4, PowerClock: 7 + misses}.get(type(law), 50)
+    if isinstance(law, FlooredClock):
+        proposal = 15
     flip = (34 + 4 * draw) * k**0.75 * (1 if rule == "link" else 2)
     hop = {"link": 90 + 4.5 * draw * k, "voter": 100 + 5 * draw, "invasion": 60 * k}[rule]
-    alike = weights is None and (rule == "voter" or np.ptp(degrees) == 0)
+    dual = asleep + hops * hop
+    if isinstance(law, ExponentialClock):
+        needs_no_queue = weights is None and (rule == "voter" or np.ptp(degrees) == 0)
+        dual = hops * (10 if needs_no_queue else 45)
     return {
         "direct": start + events * (15 + draw + 3 * math.log2(model.n_clocks)),
         "thinning": start + proposals * proposal,
         "active": asleep + flips * flip,
-        "dual": 10 * hops if alike and law.kind == clocks.EXPONENTIAL else asleep + hops * hop,
+        "dual": dual,
     }
 
 
 def _activity(law: Clock, span: float, by_change: bool, meanless: bool) -> float:
     """A clock's events for each unit of time. If only changes reset it, it is mostly old."""
-    if law.kind >= clocks.INERTIA and by_change:
-        return float(law.table[0, clocks.FLOOR]) ** 0.4
+    if isinstance(law, FlooredClock) and by_change:
+        return float(law.table[0, FLOOR]) ** 0.4
     age = max(span / law.scale, 1)
-    if law.kind == clocks.POWER and by_change:
+    if isinstance(law, PowerClock) and by_change:
         return law.bound * min(5 * math.log1p(age) / age, 1) ** (1 if meanless else 0.7)
     return law.bound * age ** (0.75 * law.shape - 1) if meanless else 1.0

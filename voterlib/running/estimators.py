@@ -1,20 +1,24 @@
 """Ways to turn each run into one number whose mean is that of T, and whose scatter is far less.
 
-docs/precision.md derives them. Each names the sums that an engine is to record, as weights for its
-tally, and says how to make the numbers from those.
+docs/precision.md derives them. Each names the sums that an engine is to record, by their weights,
+and says how to make the numbers from those.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special, stats
+from scipy import special
 
+from voterlib.engines.controls import MOST_MODES
 from voterlib.inputs.model import Model
+from voterlib.inputs.slow_modes import slow_modes
 from voterlib.results import statistics
 from voterlib.results.runs import Columns, Runs
 from voterlib.running import encoding, engine_choice
+from voterlib.running.job import MODE_SUMS
 
 Floats = NDArray[np.float64]
 FEWEST, SPARSE = 10, 200  # the limit is read from N / SPARSE walkers down to FEWEST
@@ -28,6 +32,7 @@ class Estimator:
     values: Callable[[Runs], Floats]
     guess: float  # at its scatter over that of T, until that is measured; on the hopeful side
     least: int = 200  # runs, below which its interval is not to be trusted
+    modes: Callable[[], Floats] = lambda: np.empty((0, 0))  # that the engine is to follow
 
 
 def plain(model: Model) -> Estimator:
@@ -44,16 +49,24 @@ def controls(model: Model) -> Estimator:
 
     def values(runs: Runs) -> Floats:
         excess = [runs.columns[name] / (weights @ visits) - 1 for name, weights in sums.items()]
+        for name in MODE_SUMS:  # whose means are zero already
+            if name in runs.columns and runs.columns[name].any():
+                excess.append(runs.columns[name] / np.abs(runs.columns[name]).mean())
         return statistics.controlled(runs.time, np.column_stack(excess))
 
-    return Estimator("controls", "control variates", sums, values, 0.0)
+    modes = partial(slow_modes, model.graph, model.weights, MOST_MODES)
+    return Estimator("controls", "control variates", sums, values, 0.0, least=40, modes=modes)
 
 
 def mean_visits(model: Model) -> Floats:
     """The mean number of flips made at each count k: from j, 2 min(j, k) (N - max(j, k)) / N."""
     n, start = model.graph.n_nodes, model.start
     k = np.arange(n + 1)
-    chance = stats.binom.pmf(k, n, start.share) if start.is_random else k == np.sum(start.initial)
+    chance = k == np.sum(start.initial)
+    if start.is_random:  # binomial; scipy.stats has it too, but takes a second to import
+        log_ways = special.gammaln(n + 1) - special.gammaln(k + 1) - special.gammaln(n - k + 1)
+        log_chance = special.xlogy(k, start.share) + special.xlog1py(n - k, -start.share)
+        chance = np.exp(log_ways + log_chance)
     from_below = np.cumsum(chance * k) - chance * k
     from_above = np.cumsum((chance * (n - k))[::-1])[::-1]
     return 2 * (from_below * (n - k) + from_above * k) / n

@@ -8,56 +8,70 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from voterlib.engines.batch import CENSORED, new_results
+from voterlib.engines import variants
+from voterlib.engines.batch import CENSORED, Terms, new_results
+from voterlib.engines.curves import DISAGREEING, ONES, Curves
 from voterlib.engines.network import Network
+from voterlib.engines.poisson_dual import Hops
 from voterlib.inputs import memory
 from voterlib.inputs.model import Start
 from voterlib.results.runs import Columns
 from voterlib.running import encoding
+
+MODE_SUMS = ("sum_modes_one", "sum_modes_root")  # the columns that a job with modes adds
 
 
 @dataclass
 class Job:
     engine: str
     net: Network
-    timing: Any  # a Clock, or a Record for the replay engine
+    timing: Any  # a Clock; or Hops for the dual with exponential clocks, or a Record for a replay
     start: Start
     time_unit: float
     seed: int
     columns: tuple[str, ...]  # of the results that are kept
     stop: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
-    sums: Columns = field(default_factory=dict)  # further columns, by their weights for the tally
+    sums: Columns = field(default_factory=dict)  # further columns, by their weights
+    modes: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)))  # to follow
     dynamics: dict[str, Any] = field(default_factory=dict)  # further fields of the engine's terms
     times: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))  # to observe, in order
 
-    @property
-    def _module(self) -> Any:
-        return import_module(f"voterlib.engines.{self.engine}")
+    def _terms(self, first: int, count: int) -> Terms:
+        terms = encoding.terms(self.start, self.time_unit, self.sums.values())
+        if len(self.times):
+            counts = np.zeros((count, len(self.times), 2), np.int64)
+            times = encoding.just_after(self.times) / self.time_unit
+            terms = terms._replace(curves=Curves(times, int(first), counts))
+        return terms._replace(modes=self.modes, **self.dynamics)
+
+    def _loop(self, net: Network, terms: Terms, *log: Any) -> tuple[Any, tuple[Any, ...]]:
+        """The engine's `run` for these terms, and a new workspace for it."""
+        if self.engine == "direct" and (log or variants.is_needed(self.timing, terms)):
+            return variants.run, variants.workspace(net, self.timing, terms, *log)
+        name = "poisson_dual" if isinstance(self.timing, Hops) else self.engine
+        module = import_module(f"voterlib.engines.{name}")
+        return module.run, module.workspace(net, self.timing, *log)
 
     def compute(self, first: int, count: int, *extra: Any) -> Columns:
-        """Runs first to first + count. With a count of 0, this only compiles the engine."""
-        module = self._module
-        rows = new_results(first, count)
-        terms = encoding.terms(self.start, self.time_unit, self.sums.values())
-        curves = np.zeros((count, len(self.times), 2), np.int64)
-        times = self.times / self.time_unit
-        terms = terms._replace(times=times, first=int(first), curves=curves, **self.dynamics)
-        work = module.workspace(self.net, self.timing, *extra)
-        module.run(self.net, self.timing, terms, encoding.stream(self.seed, self.stop), work, rows)
+        """Runs first to first + count. With a count of 0, this only compiles the engine.
+
+        The one `extra` argument is a log, for the direct and active engines.
+        """
+        rows, terms = new_results(first, count), self._terms(first, count)
+        run, work = self._loop(self.net, terms, *extra)
+        run(self.net, self.timing, terms, encoding.stream(self.seed, self.stop), work, rows)
         if self.stop[0]:
             raise InterruptedError("the simulation was stopped")
         rows["time"] *= self.time_unit
         rows["age_sum"] *= self.time_unit
         rows["time"][rows["winner"] == CENSORED] = self.start.max_time or np.inf
-        return self._kept(rows, curves)
+        return self._kept(rows, terms)
 
     def workspace_bytes(self) -> int:
         """What each thread allocates. It is linear in nodes and clocks, so tiny cases tell it."""
 
         def size(n: int, clocks: int) -> int:
-            return _bytes(
-                self._module.workspace(self.net._replace(n=n, clocks=clocks), self.timing)
-            )
+            return _bytes(self._loop(self.net._replace(n=n, clocks=clocks), self._terms(0, 0))[1])
 
         least, n, clocks = size(1, 1), self.net.n, self.net.clocks
         return least + (n - 1) * (size(2, 1) - least) + (clocks - 1) * (size(1, 2) - least)
@@ -71,16 +85,19 @@ class Job:
         return memory.require(self.workspace_bytes(), what, remedy, copies=wanted, beside=beside)
 
     def no_runs(self) -> Columns:
-        return self._kept(new_results(0, 0), np.empty((0, len(self.times), 2), np.int64))
+        return self._kept(new_results(0, 0), self._terms(0, 0))
 
-    def _kept(self, rows: NDArray[Any], curves: NDArray[np.int64]) -> Columns:
+    def _kept(self, rows: NDArray[Any], terms: Terms) -> Columns:
         kept = {name: rows[name].copy() for name in self.columns}
         if "winner" in kept:
             kept["winner"] = kept["winner"].astype(np.int8 if self.start.kinds <= 128 else np.int32)
         kept |= {name: rows["sums"][:, k].copy() for k, name in enumerate(self.sums)}
-        return kept | (
-            {"ones": curves[..., 0], "disagreeing": curves[..., 1]} if len(self.times) else {}
-        )
+        if len(self.modes):
+            kept |= {name: rows["mode_sums"][:, k].copy() for k, name in enumerate(MODE_SUMS)}
+        if terms.curves is not None:
+            kept["ones"] = terms.curves.counts[..., ONES]
+            kept["disagreeing"] = terms.curves.counts[..., DISAGREEING]
+        return kept
 
 
 def _bytes(work: Any) -> int:

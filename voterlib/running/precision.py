@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from voterlib.inputs import checks
 from voterlib.inputs.laws import Exponential, Law
@@ -23,12 +23,13 @@ from voterlib.results.store import Store
 from voterlib.running import dispatch, encoding, engine_choice, estimators
 from voterlib.running.estimators import Estimator
 from voterlib.running.job import Job
-from voterlib.running.simulation import prepare, warn_if_endless
+from voterlib.running.simulation import prepare, warn_if_endless, with_variance
 from voterlib.theory.formulas import poisson_time
 
 PILOT = 40  # runs that measure a method's scatter
-# Where the runs stop unless `max_runs` is given: on the way to a precision; where the tail only
-# looks too heavy for an interval; and where there can be none.
+CAUTIOUS_RUNS = 200  # the fewest for an interval where long silences are much of the variance
+# Where the runs stop unless `max_runs` is given: on the way to a precision; where the tail looks
+# too heavy for an interval, or the precision is out of reach; and where there can be no interval.
 MOST_RUNS, DOUBTFUL_RUNS, HOPELESS_RUNS = 10_000_000, 20_000, 1000
 E = TypeVar("E", bound=Estimate)
 
@@ -156,13 +157,22 @@ class Ratio(Estimate):
     def of(cls, top: Estimate, bottom: Estimate) -> "Ratio":
         if not bottom.value:
             return cls(math.nan, remark="every run begins in consensus", top=top, bottom=bottom)
-        value = top.value / bottom.value
-        half = value * math.hypot(_half_width(top), _half_width(bottom))
-        error = math.hypot(top.error, value * bottom.error) / bottom.value
-        bound = statistics.bound_of_ratio(top, bottom)
-        remark = top.remark + f"; baseline: {bottom.remark}" * math.isnan(bottom.high)
-        facts = (top.heavy or bottom.heavy, bound, remark, top.runs, top.method)
-        return cls(value, value - half, value + half, error, *facts, top, bottom)
+        ratio, remark = statistics.ratio_of_means(top, bottom), top.remark
+        if math.isnan(bottom.high):
+            remark += f"; baseline: {bottom.remark}"
+        return cls(
+            value=ratio.value,
+            low=ratio.low,
+            high=ratio.high,
+            error=ratio.error,
+            heavy=top.heavy or bottom.heavy,
+            bound=statistics.bound_of_ratio(top, bottom),
+            remark=remark,
+            runs=top.runs,
+            method=top.method,
+            top=top,
+            bottom=bottom,
+        )
 
 
 @dataclass(frozen=True)
@@ -185,7 +195,10 @@ class Request:
 
 
 def _half_width(estimate: Estimate) -> float:
-    return (estimate.high - estimate.value) / estimate.value if estimate.value > 0 else math.nan
+    """The wider side of the interval, as a share of the value."""
+    if not estimate.value > 0:
+        return math.nan
+    return max(estimate.high - estimate.value, estimate.value - estimate.low) / estimate.value
 
 
 @dataclass
@@ -197,11 +210,15 @@ class _Candidate:
     prepare: Callable[[], tuple[Job, About]]
     runs: Runs | None = None
     scatter: float | None = None  # the standard deviation of its values, over their mean
+    least: int = 0  # the runs that it needs for an interval to be trusted, as far as is known
+
+    def __post_init__(self) -> None:
+        self.least = self.estimator.least
 
     @cached_property
     def _prepared(self) -> tuple[Job, About]:
         job, about = self.prepare()
-        return replace(job, sums=self.estimator.sums), about
+        return replace(job, sums=self.estimator.sums, modes=self.estimator.modes()), about
 
     def extend(self, count: int, model: Model, request: Request) -> Runs:
         job, about = self._prepared
@@ -212,7 +229,7 @@ class _Candidate:
 
     def needed(self, precision: float, scatter_of_t: float) -> float:
         scatter = self.estimator.guess * scatter_of_t if self.scatter is None else self.scatter
-        return max((statistics.Z * scatter / precision) ** 2, self.estimator.least)
+        return max((statistics.Z * scatter / precision) ** 2, self.least)
 
     def cost_to_go(self, precision: float, scatter_of_t: float) -> float:
         return self.cost * (self.needed(precision, scatter_of_t) - len(self.runs or ()))
@@ -238,12 +255,17 @@ def _candidates(model: Model, tail: Tail, request: Request) -> list[_Candidate]:
         ]
         if able:
             engine = min(able, key=costs.__getitem__)
-            job = (model, tail, engine, request.seed, ("time", "winner"), request.weight)
             estimator = estimators.METHODS[method](model)
-            found.append(_Candidate(estimator, costs[engine], partial(prepare, *job)))
+            job = partial(_prepare, model, tail, engine, request)
+            found.append(_Candidate(estimator, costs[engine], job))
     if not found:
         raise ValueError(f"method={asked!r} needs the dual engine, not {request.engine!r}")
     return found
+
+
+def _prepare(model: Model, tail: Tail, engine: str, request: Request) -> tuple[Job, About]:
+    job, about = prepare(model, tail, engine, request.seed, ("time", "winner"), request.weight)
+    return job, with_variance(about, model)
 
 
 def _estimate(model: Model, request: Request) -> Estimate:
@@ -257,10 +279,9 @@ def _estimate(model: Model, request: Request) -> Estimate:
     count = min(PILOT, best.estimator.least, request.max_runs or PILOT)
     while True:
         runs = best.extend(count, model, request)
-        estimate, cap = _judge(best, runs)
+        estimate, cap = _judge(best, runs, precision)
         cap = request.max_runs or cap
-        informative = int(np.count_nonzero(runs.time)) >= best.estimator.least / 2
-        enough = count >= best.estimator.least and informative
+        enough = count >= best.least
         if enough and _half_width(estimate) <= precision:
             return estimate
         if count >= cap:
@@ -276,34 +297,53 @@ def _estimate(model: Model, request: Request) -> Estimate:
         if best.runs is None:
             count = min(PILOT, cap)
         else:  # aim a little past the need, so that the interval is looked at only a few times
-            done, least = len(best.runs), best.estimator.least
+            done, least = len(best.runs), best.least
             needed = best.needed(precision, scatter_of_t)
             aim = 1.1 * needed if needed > least else least
-            if math.isnan(estimate.low) or not informative and done >= least:
+            if math.isnan(estimate.low):
                 aim = max(aim, 3 * done)
             count = min(math.ceil(min(max(aim, 1.15 * done), 25 * done)), cap)
 
 
-def _judge(candidate: _Candidate, runs: Runs) -> tuple[Estimate, int]:
-    """What the runs so far give, and the cap that suits them. Notes the candidate's scatter."""
+def _judge(candidate: _Candidate, runs: Runs, precision: float) -> tuple[Estimate, int]:
+    """What the runs so far give, and the cap that suits them. Notes what the candidate needs."""
     estimator, heavy = candidate.estimator, statistics.heaviness(runs)
+    least_variance = runs.about.least_variance
     if estimator.name == "limit" and heavy != statistics.INFINITE_MEAN:
-        heavy = ""  # it leaves out the last walkers, whose waits make the tail of T
+        heavy, least_variance = "", 0.0  # it leaves out the last walkers, who make the tail of T
     if runs.censored.any() or not all(np.isfinite(runs.columns[k]).all() for k in estimator.sums):
         why = f"no interval, since max_time cut some of {len(runs):,} runs short"
         found = Estimate(float(runs.time.mean()), heavy=heavy, bound=statistics.LOWER_BOUND)
         return replace(found, remark=why, runs=len(runs), method="plain"), HOPELESS_RUNS
 
-    found, cap = statistics.sample_mean(estimator.values(runs)), MOST_RUNS
+    values = estimator.values(runs)
+    found, cap = statistics.skewed_mean(values, least_variance), MOST_RUNS
+    found = replace(found, low=max(found.low, 0.0))
     candidate.scatter = found.error * len(runs) ** 0.5 / found.value if found.value > 0 else 10.0
+    candidate.least = _runs_to_trust(estimator, runs.time, least_variance > values.var() / 10)
     remark = f"{len(runs):,} runs, by {estimator.words}"
     if heavy and runs.tail_bound <= 2:
         remark, cap = f"{remark}; {runs.about.tail_reason}", HOPELESS_RUNS
     elif heavy:
         remark += f"; the tail index measures {statistics.tail_index(runs)}"
         cap = DOUBTFUL_RUNS
+    elif found.value > 0:
+        for_silences = least_variance * (statistics.Z / (precision * found.value)) ** 2
+        if for_silences > MOST_RUNS:
+            remark += f"; rare long silences call for about {for_silences:.0e} runs"
+            cap = DOUBTFUL_RUNS
     found = Estimate(found.value, heavy=heavy) if heavy else found
     return replace(found, remark=remark, runs=len(runs), method=estimator.name), cap
+
+
+def _runs_to_trust(estimator: Estimator, times: NDArray[np.float64], silences_matter: bool) -> int:
+    """How many runs an interval needs, however narrow it looks."""
+    if not times.any():
+        return max(estimator.least, 3 * len(times))
+    # From a lopsided start, a few long runs hold most of the mean. There must be enough of those.
+    share_that_counts = times.mean() ** 2 / np.mean(times**2)
+    least = max(estimator.least, math.ceil(min(estimator.least / 3, 20) / share_that_counts))
+    return max(least, CAUTIOUS_RUNS) if silences_matter else least
 
 
 def _at_the_cap(estimate: Estimate, trusted: bool) -> Estimate:

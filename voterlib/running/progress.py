@@ -49,12 +49,29 @@ def _in_live_notebook() -> bool:
     return hasattr(shell, "kernel") and shell.get_parent().get("content", {}).get("allow_stdin")  # type: ignore[union-attr]
 
 
+def is_shown(wanted: bool | None) -> bool:
+    """Whether to show progress. If the caller did not say, $VOTERLIB_PROGRESS=0 turns it off."""
+    if wanted is None:
+        wanted = os.environ.get("VOTERLIB_PROGRESS") != "0"
+    return wanted and sys.stderr is not None
+
+
+def say(message: str) -> None:
+    """Write one line where progress goes."""
+    if _in_live_notebook():
+        from IPython.display import Pretty, display
+
+        display(Pretty(message))
+    else:
+        print(message, file=sys.stderr, flush=True)
+
+
 def meter(title: str, total: int, done: int, wanted: bool | None) -> tqdm:
     """A counter of runs. $VOTERLIB_PROGRESS may be 0, or "bar" for a bar wherever stderr leads."""
     setting = os.environ.get("VOTERLIB_PROGRESS")
     options = {"desc": title[:60], "total": total, "initial": done, "unit": "run", "leave": False}
     options |= {"smoothing": 0, "miniters": 0}
-    if sys.stderr is None or not (setting != "0" if wanted is None else wanted):
+    if not is_shown(wanted):
         return Bar(disable=True)
     if setting == "bar" or sys.stderr.isatty():
         return Bar(delay=DELAY, **options)

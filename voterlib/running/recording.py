@@ -19,8 +19,8 @@ from voterlib.inputs.model import Model
 from voterlib.inputs.tails import Tail, tail_of
 from voterlib.results.runs import Columns
 from voterlib.running import encoding, engine_choice
+from voterlib.running.compiling import call_kernel
 from voterlib.running.simulation import prepare, warn_if_endless
-from voterlib.running.stopping import aside
 
 MAX_ROWS = 100_000_000  # 4 GB
 
@@ -55,7 +55,7 @@ class Trajectory:
         if not ((moments >= 0) & (moments <= (self.end if self.censored else np.inf))).all():
             raise ValueError(f"times must lie within the run, from 0 to {self.end:g}")
         shape = len(moments) + 1, len(self.initial)
-        place = np.searchsorted(moments, self.time[1:]), self.flipped
+        place = np.searchsorted(encoding.just_after(moments), self.time[1:]), self.flipped
         if self.adopted is None:
             np.bitwise_xor.at(toggles := np.zeros(shape, np.uint8), place, 1)
             return (np.bitwise_xor.accumulate(toggles) ^ self.initial)[back]
@@ -108,13 +108,11 @@ def trajectory(
     warn_if_endless(model, tail_of(model))
     direct = engine_choice.obstacle("active", model, encoding.clock(law), True, False)
     result, rows = _logged(model, seed, CHANGES if direct else active.FLIPS, run, 1)
-    opening, taken = (
-        rows[:, 1] < 0,
-        rows[:, 3].astype(np.int32) if direct else np.ones(len(rows), np.int32),
-    )
+    opening, taken = rows[:, 1] < 0, np.ones(len(rows), np.int32)
     if direct:
+        taken = rows[:, 3].astype(np.int32)
         net = encoding.network(model.graph, "link", both_ways=True)
-        aside(count_along, net, np.zeros(net.n, np.int32), rows)
+        call_kernel(count_along, net, np.zeros(net.n, np.int32), rows)
     first = np.zeros(model.graph.n_nodes, np.uint8 if start.kinds == 2 else np.int32)
     first[rows[opening, 2].astype(int)] = taken[opening]
     _, time, node, disagreeing, ones = rows[~opening].T
@@ -178,7 +176,7 @@ def _logged(model: Model, seed: int, kind: int, first: int, count: int) -> tuple
     try:
         while needed <= MAX_ROWS:
             log = active.new_log(kind, needed)
-            result = aside(job.compute, first, count, log)
+            result = call_kernel(job.compute, first, count, log)
             needed = int(log.used[0])
             if needed <= len(log.rows):
                 return result, log.rows[:needed]

@@ -10,10 +10,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from voterlib.inputs import checks
+from voterlib.engines.clocks import ExponentialClock, PowerClock
+from voterlib.engines.network import specialised
+from voterlib.inputs import checks, silences
 from voterlib.inputs.laws import Law
 from voterlib.inputs.model import Model
-from voterlib.inputs.tails import InfiniteMeanWarning, Tail, tail_of
+from voterlib.inputs.tails import InfiniteMeanWarning, Tail, has_finite_variance, tail_of
 from voterlib.results.runs import About, Runs
 from voterlib.results.store import Store
 from voterlib.running import dispatch, encoding, engine_choice
@@ -98,7 +100,7 @@ def simulate(
     return dispatch.execute(
         job,
         model.describe(),
-        about,
+        with_variance(about, model),
         runs=runs,
         workers=workers,
         store=store,
@@ -111,7 +113,13 @@ def prepare(
     model: Model, tail: Tail, engine: str, seed: int, columns: tuple[str, ...], weight: str | None
 ) -> tuple[Job, About]:
     """The job for a model, and what its runs will say about themselves."""
-    net, clock = encoding.network(model.graph, model.rule, model.weights), encoding.clock(model.law)
+    net = encoding.network(model.graph, model.rule, model.weights)
+    timing: Any = encoding.clock(model.law)
+    # Each class of network costs a compilation, so only the paper's two laws get the narrow ones.
+    if isinstance(timing, ExponentialClock | PowerClock):
+        net = specialised(net)
+    if engine == "dual" and isinstance(timing, ExponentialClock):
+        net, timing = encoding.poisson_hops(model, net)
     about = About(
         graph=model.graph.name
         + " (directed)" * model.graph.directed
@@ -125,8 +133,16 @@ def prepare(
         tail_bound=tail.bound if tail.bound < math.inf else None,
         tail_reason=tail.reason,
     )
-    job = Job(engine, net, clock, model.start, model.law.unit, seed, columns)
+    job = Job(engine, net, timing, model.start, model.law.unit, seed, columns)
     return replace(job, dynamics=encoding.dynamics(model)), about
+
+
+def with_variance(about: About, model: Model) -> About:
+    """Add what is known beforehand of the variance of T, on which the intervals of means rest."""
+    if about.tail_bound is not None and about.tail_bound <= 2:
+        return about
+    least = silences.variance_of_longest(model)
+    return replace(about, finite_variance=has_finite_variance(model), least_variance=least)
 
 
 def _shown(name: str, value: Any) -> str:

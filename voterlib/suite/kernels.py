@@ -21,9 +21,11 @@ from nbformat import NotebookNode
 
 PROGRESS_BAR = re.compile(r"\r([^\r\n]*\d\d:\d\d[^\r\n]*| *)|\x1b\[A")
 INJECTED = "injected-parameters"
-# What matplotlib says of this machine as it loads: of a read-only home, and of its font cache.
+# What matplotlib says of this machine as it loads, of a read-only home and of its font cache, and
+# what voterlib says while it compiles.
 _MACHINE_NEWS = re.compile(
     r"^(mkdir -p failed for path |Matplotlib created a temporary |Matplotlib is building the font "
+    r"|voterlib is compiling "
     r"|Fontconfig error: No writable cache|.* is not a writable directory$).*\n?",
     re.MULTILINE,
 )

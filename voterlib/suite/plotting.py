@@ -14,7 +14,7 @@ from voterlib.results.statistics import INFINITE_MEAN, INFINITE_VARIANCE, Estima
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-MARKS = {INFINITE_MEAN: "∞", INFINITE_VARIANCE: "†"}
+MARKS = {INFINITE_MEAN: "∞", INFINITE_VARIANCE: "†", statistics.HEAVY_IN_SAMPLE: "‡"}
 
 
 def figure(columns: int = 1, rows: int = 1, *, height: float = 3.7, **options: Any) -> Any:

@@ -1,0 +1,54 @@
+"""The recipe of docs/extending.md for adding a law, whose example has uniform intervals."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import voterlib as vl
+from voterlib.engines import cache, clocks, random
+from voterlib.running import encoding
+
+
+@pytest.fixture(scope="module")
+def law():
+    """The manual's own code."""
+    manual = (Path(__file__).parents[2] / "docs" / "extending.md").read_text("utf-8")
+    examples = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    (recipe,) = (code for code in examples if "UniformClock" in code)
+    names = {"__name__": __name__, "np": np, "vl": vl}
+    exec(recipe, names)
+    return names["Uniform"](mean=3)
+
+
+@pytest.mark.parametrize("engine", ["direct", "active", "dual"])
+def test_a_new_law_plays_like_a_fine_table_of_its_intervals(law, engine):
+    table = vl.Empirical(np.linspace(0, 6, 100_001))
+    expected = vl.simulate(vl.ring(6), table, engine="direct", runs=20_000, seed=1)
+    found = vl.simulate(vl.ring(6), law, engine=engine, runs=20_000, seed=2)
+    assert stats.ks_2samp(found.time, expected.time, method="asymp").pvalue > 1e-4
+
+
+def test_it_is_not_cached_since_an_edit_to_it_would_go_unnoticed(law):
+    before = set(cache.folder().glob("clocks.fill*"))
+    clocks.fill(encoding.clock(law), encoding.stream(1), True, waits := np.empty(20_000))
+    assert stats.kstest(law.equilibrium_survival(3 * waits), "uniform").pvalue > 1e-4
+    assert set(cache.folder().glob("clocks.fill*")) == before
+
+
+def test_what_needs_a_hazard_is_refused(law):
+    with pytest.raises(ValueError, match="bounded hazard"):
+        vl.simulate(vl.ring(6), law, engine="thinning")
+    with pytest.raises(ValueError, match="needs a hazard"):
+        vl.simulate(vl.ring(6), law, rule="voter", reset="change")
+
+
+def test_a_clock_built_from_its_code_is_the_clock_of_that_law():
+    tables = random.ziggurat(2.5), random.ziggurat(1.5)
+    by_hand = clocks.Clock(clocks.POWER, 2.5, 1.5, np.inf, 2.5 / 1.5, 0.5, *tables)
+    draws = np.empty((2, 100))
+    for clock, out in zip((by_hand, encoding.clock(vl.PowerLaw(3.5))), draws, strict=True):
+        clocks.fill(clock, encoding.stream(1), False, out)
+    assert np.array_equal(*draws)

@@ -1,0 +1,86 @@
+"""Sums over a run's flips whose means are known. `mean_time` uses them as control variates.
+
+docs/precision.md derives them. Each of the three rows of `Terms.weights` is summed at the count of
+ones before each flip. `Terms.modes` gives two more sums. It has a row for each node and a column
+for each slow mode of the graph. A mode's *amplitude* is the sum of its column over the nodes of
+opinion 1.
+
+An engine only lists its flips, and they are added up some hundreds at a time. Whether an event is a
+flip cannot be predicted, and a branch on it would cost more than the sums do.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64
+from numpy.typing import NDArray
+
+from .batch import Terms
+from .jit import inline, outline
+
+MOST_MODES = 8
+LIST_LENGTH = 256
+
+
+class Controls(NamedTuple):
+    listed: NDArray[np.int64]  # the flips not yet added up, as change * (source * 2^32 + target)
+    ones: NDArray[np.int64]  # one number: the count before the first of them
+    amplitudes: NDArray[np.float64]  # before the first of them
+
+
+def new_controls() -> Controls:
+    # Each is cut from a larger array, so that no two threads share a cache line.
+    ones, amplitudes = np.empty(17, np.int64)[8:-8], np.empty(MOST_MODES + 16)[8:-8]
+    return Controls(np.empty(LIST_LENGTH, np.int64), ones, amplitudes)
+
+
+@inline
+def start_sums(terms: Terms, controls: Controls, opinion: Any, ones: int) -> None:
+    controls.ones[0] = ones
+    for mode in range(terms.modes.shape[1]):
+        controls.amplitudes[mode] = 0.0
+        for node in range(len(terms.modes)):
+            controls.amplitudes[mode] += terms.modes[node, mode] * opinion[node]
+
+
+@inline
+def list_event(
+    terms: Terms, controls: Controls, row: Any, count: int, source: int, target: int, change: int
+) -> int:
+    """List an event after the `count` flips that are listed, and return their new number."""
+    controls.listed[uint64(count)] = change * ((source << 32) + target)
+    count += change & 1  # an event that changed nothing is overwritten by the next
+    if count < LIST_LENGTH:
+        return count
+    add_up(terms, controls, row, count)
+    return 0
+
+
+@outline
+def add_up(terms: Terms, controls: Controls, row: Any, count: int) -> None:
+    """Add the listed flips to the run's sums."""
+    weights, modes, amplitudes = terms.weights, terms.modes, controls.amplitudes
+    ones = controls.ones[0]
+    first = second = third = plain = weighted = 0.0
+    for flip in range(count):
+        code, at = controls.listed[flip], uint64(ones)
+        change = (code >> 63) | 1  # its sign
+        first += weights[0, at]
+        second += weights[1, at]
+        third += weights[2, at]
+        ones += change
+        if len(modes):
+            source, target = uint64(code * change >> 32), uint64(code * change & 0xFFFFFFFF)
+            overlap = 0.0
+            for mode in range(modes.shape[1]):
+                overlap += amplitudes[mode] * (modes[source, mode] + modes[target, mode])
+                amplitudes[mode] += change * modes[target, mode]
+            # The change was a fair coin, and the overlap is the same for both of its outcomes.
+            plain += change * overlap
+            weighted += change * overlap * weights[1, at]
+    controls.ones[0] = ones
+    row.sums[0] += first
+    row.sums[1] += second
+    row.sums[2] += third
+    row.mode_sums[0] += plain
+    row.mode_sums[1] += weighted

@@ -1,0 +1,105 @@
+"""The dual engine for exponential clocks. `dual` explains the method.
+
+Clocks with no memory need not be kept at all: a walker waits an exponential time at its node's
+total rate, and then hops to a neighbour. If all nodes have one rate, no queue is needed either.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import int64, uint64
+from numpy.typing import NDArray
+
+from .batch import Terms
+from .dual import begin_walk, finish_walk
+from .jit import inline, kernel
+from .network import Network, random_neighbour
+from .queue import earliest, heapify, new_queue, pop, replace
+from .random import Stream, exponential, halted, pick, word
+
+
+class Hops(NamedTuple):
+    """How often walkers hop. Where they go is in the network's `shares`."""
+
+    rates: NDArray[np.float64]  # for each node, or one for all
+
+
+def run(net: Network, hops: Hops, terms: Terms, rng: Stream, work: Any, out: NDArray[Any]) -> None:
+    """Fill each row of `out`."""
+    walk = _run_at_one_rate if len(hops.rates) == 1 else _run_with_queue
+    walk(net, hops, terms, rng, work, out)
+
+
+@kernel
+def _run_at_one_rate(
+    net: Network, hops: Hops, terms: Terms, rng: Stream, work: Any, out: Any
+) -> None:
+    """Move a uniformly chosen walker at each step. Those that are left stay first in `place`."""
+    place, occupied, _, until = work
+    for row in out:
+        winner, enough, fewest = begin_walk(terms, rng, row, net.n)
+        for node in range(net.n):
+            place[node], occupied[node] = node, True
+        now, moves, left = 0.0, 0, net.n
+        while left > fewest and now < terms.max_time and not halted(rng):
+            now += exponential(rng) / (left * hops.rates[0])
+            until[uint64(left)] = now
+            moves += 1
+            walker = pick(word(rng), left)
+            if _hop(net, rng, place, occupied, walker):
+                left -= 1
+                place[walker] = place[left]
+        if halted(rng):
+            return
+        finish_walk(terms, row, until, winner, enough, now, moves)
+
+
+@kernel
+def _run_with_queue(
+    net: Network, hops: Hops, terms: Terms, rng: Stream, work: Any, out: Any
+) -> None:
+    place, occupied, queue, until = work
+    for row in out:
+        winner, enough, fewest = begin_walk(terms, rng, row, net.n)
+        for node in range(net.n):
+            place[node], occupied[node] = node, True
+            queue.time[node + 1] = _wait(hops, rng, node)
+        heapify(queue, net.n, rng)
+        now, moves, left = 0.0, 0, net.n
+        while left > fewest and not halted(rng):
+            now, walker = earliest(queue)
+            until[uint64(left)] = now
+            if now >= terms.max_time:
+                break
+            moves += 1
+            if _hop(net, rng, place, occupied, walker):
+                left = pop(queue, left)
+            else:
+                replace(queue, left, now + _wait(hops, rng, place[uint64(walker)]), walker)
+        if halted(rng):
+            return
+        finish_walk(terms, row, until, winner, enough, now, moves)
+
+
+@inline
+def _wait(hops: Hops, rng: Stream, node: int) -> float:
+    """It is infinite at a node that copies nobody."""
+    rate = hops.rates[uint64(node)]
+    return exponential(rng) / rate if rate else np.inf
+
+
+@inline
+def _hop(net: Network, rng: Stream, place: Any, occupied: Any, walker: int) -> bool:
+    """Move a walker to a neighbour, and say whether it merged into another."""
+    origin = int64(place[uint64(walker)])
+    goal = random_neighbour(net, origin, word(rng))
+    occupied[uint64(origin)] = False
+    merges = occupied[uint64(goal)]
+    occupied[uint64(goal)] = True
+    place[uint64(walker)] = goal
+    return merges
+
+
+def workspace(net: Network, hops: Hops) -> tuple[Any, ...]:
+    queue = None if len(hops.rates) == 1 else new_queue(net.n)
+    return np.empty(net.n, np.int32), np.empty(net.n, np.bool_), queue, np.zeros(net.n + 2)
