@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from voterlib.inputs import checks
 from voterlib.inputs.graphs import Graph
+from voterlib.inputs.labels import NodeFinder, is_labelled, name_some
 
 FREE = -1  # in place of a zealot's opinion
 
@@ -102,10 +104,40 @@ class Start:
         )
 
 
+def in_node_order(labels: Sequence[Any], initial: Any) -> Any:
+    """Opinions by label, in a mapping or a Series, as a list. Anything else stays as it is."""
+    if not is_labelled(initial):
+        return initial
+    finder = NodeFinder(labels)
+    if _has_default_index(initial) and any(finder.find(row) is None for row in initial.index):
+        warnings.warn(
+            "the index of initial only counts its rows, so the opinions were taken in the order "
+            "of graph.labels. Index it by the nodes' labels, or pass a list if that order is meant",
+            stacklevel=2,
+        )
+        return initial.tolist()
+    by_node = finder.values_by_node("initial", initial.items())
+    missing = [label for node, label in enumerate(labels) if node not in by_node]
+    if missing:
+        raise ValueError(f"initial has no opinion for {name_some(missing)}")
+    for node, opinion in by_node.items():
+        is_number = isinstance(opinion, numbers.Real | np.bool_)
+        if not is_number or opinion < 0 or not float(opinion).is_integer():
+            raise ValueError(
+                f"initial gives {labels[node]!r} the opinion {opinion!r}, "
+                "but opinions must be whole numbers: 0, 1, 2 and so on"
+            )
+    return [int(by_node[node]) for node in range(len(labels))]
+
+
+def _has_default_index(values: Any) -> bool:
+    """Whether it is a Series that was made without labels."""
+    index = getattr(values, "index", None)
+    return getattr(index, "start", None) == 0 and getattr(index, "step", None) == 1
+
+
 def _checked_array(graph: Graph, initial: Any) -> Any:
-    if isinstance(initial, Mapping):
-        raise TypeError("initial must be a probability or an array in the order of the nodes")
-    opinions = np.asarray(initial)
+    opinions = np.asarray(in_node_order(graph.labels, initial))
     if opinions.shape != (graph.n_nodes,):
         raise ValueError(
             f"initial needs one opinion for each of the {graph.n_nodes} nodes, "
@@ -118,19 +150,19 @@ def _checked_array(graph: Graph, initial: Any) -> Any:
 
 
 def _checked_zealots(graph: Graph, zealots: Any, kinds: int) -> NDArray[np.int32] | None:
-    if not isinstance(zealots, Mapping | None):
+    if zealots is not None and not is_labelled(zealots):
         raise TypeError(
             f"zealots must map node labels to opinions, as in {{0: 1}}, not {zealots!r}"
         )
-    if not zealots:
+    if zealots is None or len(zealots) == 0:
         return None
-    index, fixed = {label: i for i, label in enumerate(graph.labels)}, np.full(graph.n_nodes, FREE)
-    for label, opinion in zealots.items():
-        if label not in index:
-            raise ValueError(f"zealot {label!r} is no node: labels look like {graph.labels[0]!r}")
+    fixed = np.full(graph.n_nodes, FREE)
+    by_node = NodeFinder(graph.labels).values_by_node("zealots", zealots.items())
+    for node, opinion in by_node.items():
+        label = graph.labels[node]
         if checks.integer(f"the opinion of zealot {label!r}", opinion, 0) >= kinds:
             raise ValueError(f"zealot {label!r} holds opinion {opinion}, but opinions={kinds}")
-        fixed[index[label]] = opinion
+        fixed[node] = opinion
     return fixed.astype(np.int32)
 
 

@@ -6,6 +6,7 @@ together with the phase of every clock form a Markov chain. Its mean times to co
 likely. Nothing here is shared with the engines, which makes it a check on them.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,14 @@ from voterlib.inputs import checks
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Exponential, Gamma, Law
+from voterlib.inputs.start import in_node_order
 
 MAX_STATES = 2**18
 
 
-def mean_time(graph: Any, law: Law, *, rule: str = "link", initial: ArrayLike = 0.5) -> float:
+def mean_time(
+    graph: Any, law: Law, *, rule: str = "link", initial: ArrayLike | Mapping[Any, int] = 0.5
+) -> float:
     """Mean clock time to consensus, for `Exponential` clocks or `Gamma` clocks of whole shape.
 
     `rule` and `initial` are as in `simulate`. The chain has 2^nodes x shape^clocks states, and
@@ -39,7 +43,7 @@ def mean_time(graph: Any, law: Law, *, rule: str = "link", initial: ArrayLike = 
             f"{n} nodes and {clocks} clocks make 2^{n} x {phases}^{clocks} states, "
             f"and the exact solve takes at most {MAX_STATES}; use simulate instead"
         )
-    start = _start(n, initial)
+    start = _start(n, in_node_order(graph.labels, initial))
 
     # State = opinions * phases**clocks + phase digits. Every clock leaves its phase at one rate,
     # so a step of the chain picks a clock at random, and only the number of steps is unknown.
