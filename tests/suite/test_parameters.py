@@ -3,7 +3,7 @@ import math
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from voterlib.suite.parameters import defaults, parse
+from voterlib.suite.parameters import defaults, parse, restore_integers
 
 
 @pytest.mark.parametrize(
@@ -41,6 +41,24 @@ def test_values_take_the_kind_of_their_default(text, default, value):
 def test_a_value_of_the_wrong_kind_is_refused(text, default):
     with pytest.raises(ValueError, match="parameter x must be"):
         parse("x", text, default)
+
+
+def test_the_largest_component_may_be_strong():
+    assert parse("largest_component", "strong", False) == "strong"
+    assert parse("largest_component", "true", False) is True
+    with pytest.raises(ValueError, match="true, false or strong"):
+        parse("largest_component", "weak", False)
+    with pytest.raises(ValueError, match="true or false"):
+        parse("directed", "strong", False)
+
+
+def test_only_injected_floats_with_whole_defaults_become_integers():
+    declared = "n = 10\nalpha = 3.5\nnoise = 0\nlater = 1\nown = 1"
+    injected = "# Parameters\nn = 100.0\nalpha = 3.0\nnoise = 0.5\nlater = 2.0\n"
+    variables = {"n": 100.0, "alpha": 3.0, "noise": 0.5, "later": 7.0, "own": 4.0}
+    expected = variables | {"n": 100}
+    restore_integers(["", declared, injected, "later, own = 7.0, 4.0"], variables)
+    assert repr(variables) == repr(expected)
 
 
 def test_defaults_come_from_the_tagged_cell_alone():

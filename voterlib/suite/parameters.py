@@ -2,14 +2,17 @@
 
 import ast
 import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 from nbformat import NotebookNode
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None, "inf": float("inf")}
 _NOT_A_LITERAL = (ValueError, SyntaxError, TypeError)
+_THIRD_CHOICE = {"largest_component": "strong"}  # of parameters that are otherwise true or false
+_INJECTED = "# Parameters\n"  # how papermill starts the cell that it adds
 
 
 def defaults(notebook: NotebookNode) -> dict[str, Any]:
@@ -17,13 +20,43 @@ def defaults(notebook: NotebookNode) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for cell in notebook.cells:
         if "parameters" in cell.metadata.get("tags", ()):
-            for line in ast.parse(cell.source).body:
-                match line:
-                    case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
-                        found[name] = None
-                        with suppress(*_NOT_A_LITERAL):
-                            found[name] = ast.literal_eval(line.value or "")
+            found |= _assignments(cell.source)
     return found
+
+
+def _assignments(source: str) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for line in ast.parse(source).body:
+        match line:
+            case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
+                found[name] = None
+                with suppress(*_NOT_A_LITERAL):
+                    found[name] = ast.literal_eval(line.value or "")
+    return found
+
+
+def as_int_if_whole(value: Any) -> Any:
+    """A float such as 1e5 as an integer. Anything else stays as it is."""
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value
+
+
+def restore_integers(cells: Sequence[str], variables: dict[str, Any]) -> None:
+    """Turn the floats that papermill made of `-p runs 1e2` into integers, in `variables`.
+
+    `cells` holds the code that has run. Papermill's cell follows the one with the defaults, and
+    only a parameter that it sets, and whose default is an integer, is changed.
+    """
+    for earlier, cell in pairwise(cells):
+        if not cell.startswith(_INJECTED):
+            continue
+        with suppress(SyntaxError):  # a user's own cell may hold what only IPython understands
+            declared = _assignments(earlier)
+            for name, value in _assignments(cell).items():
+                is_unchanged = isinstance(variables.get(name), float) and variables[name] == value
+                if is_unchanged and type(declared.get(name)) is int:
+                    variables[name] = as_int_if_whole(value)
 
 
 def parse(name: str, text: str, default: Any) -> Any:
@@ -32,7 +65,7 @@ def parse(name: str, text: str, default: Any) -> Any:
     A text parameter takes it as it stands. A list may omit its brackets. `1e5` is an integer
     unless the default is a float. Where the default is None, whatever is no literal is text.
     """
-    if isinstance(default, str):
+    if isinstance(default, str) or text == _THIRD_CHOICE.get(name):
         return text
     value = _literal(text)
     if isinstance(default, list | tuple) and value is not None:
@@ -43,12 +76,13 @@ def parse(name: str, text: str, default: Any) -> Any:
         return [parse(name, item if isinstance(item, str) else repr(item), like) for item in value]
     if isinstance(default, bool):
         if not isinstance(value, bool):
-            raise ValueError(f"parameter {name} must be true or false, not {text!r}")
+            choices = "true or false"
+            if name in _THIRD_CHOICE:
+                choices = f"true, false or {_THIRD_CHOICE[name]}"
+            raise ValueError(f"parameter {name} must be {choices}, not {text!r}")
     elif isinstance(default, int | float) and isinstance(value, str | bool):
         raise ValueError(f"parameter {name} must be a number, not {text!r}")
-    if isinstance(value, float) and value.is_integer() and not isinstance(default, float):
-        return int(value)
-    return value
+    return value if isinstance(default, float) else as_int_if_whole(value)
 
 
 def _literal(text: str) -> Any:

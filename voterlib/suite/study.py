@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from voterlib.running.cluster import connect
 from voterlib.running.precision import mean_time, slowdown
 from voterlib.running.replaying import null_models
 from voterlib.running.simulation import simulate
-from voterlib.suite.parameters import parse
+from voterlib.suite.parameters import as_int_if_whole, parse, restore_integers
 
 _VARIANT = ("ages", "reset", "opinions", "zealots", "noise")
 
@@ -37,8 +38,19 @@ def setting(value: Any) -> Any:
     return parse("setting", value, None) if isinstance(value, str) else value
 
 
+def _restore_the_notebooks_integers() -> None:
+    ipython = sys.modules.get("IPython")
+    shell = ipython.get_ipython() if ipython else None
+    if shell is not None:
+        restore_integers(shell.history_manager.input_hist_raw, shell.user_ns)
+
+
 class Study:
-    """A notebook's settings. An empty `store` means $VOTERLIB_STORE, or else OUT/store."""
+    """A notebook's settings. An empty `store` means $VOTERLIB_STORE, or else OUT/store.
+
+    Papermill passes `-p n 1e2` as a float. Making a Study turns each such parameter of the running
+    notebook into an integer if its default is one, so make it before the parameters are used.
+    """
 
     def __init__(
         self,
@@ -49,10 +61,12 @@ class Study:
         seed: int | None = 2011,
         runs: int = 1000,
     ) -> None:
+        _restore_the_notebooks_integers()
         self.out = Path(out)
         self.store = Path(store or os.environ.get("VOTERLIB_STORE") or self.out / "store")
         self.scheduler = scheduler
-        self.seed, self.runs = checks.seed(seed), checks.integer("runs", runs, 1)
+        self.seed = checks.seed(as_int_if_whole(seed))
+        self.runs = checks.integer("runs", as_int_if_whole(runs), 1)
 
     def seed_for(self, *point: object) -> int:
         """A seed for one point of a figure, so that different points are independent."""
