@@ -102,7 +102,7 @@ def test_matrices_without_labels(write):
 
 def test_archives(tmp_path):
     with zipfile.ZipFile(path := tmp_path / "g.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("data/g.txt", "a b\nb c\n")
+        archive.writestr("./data/g.txt", "a b\nb c\n")
         archive.writestr("__MACOSX/data/._g.txt", "\0")
     assert vl.read_graph(path).n_links == 2
     with zipfile.ZipFile(path, "a") as archive:

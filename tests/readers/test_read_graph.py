@@ -151,7 +151,7 @@ def test_ambiguity_names_the_option_that_settles_it(write, text, option, n_links
         ("a,b,weight\n1,2,1\n#REF!,3,1\n2,3\n", "line 4"),
         ('a,b\nb,c\nc,"d\nd,a\n', "line 3"),
         ("1 2 {}\n2\n", "line 2"),
-        ("i,j,t\n-,-,s\n1,2,3\n2,3,4\n", "line 2"),
+        ("i,j,t\n1,2,3\n-,-,s\n2,3,4\n", "line 3"),
         ("é,ö\nö,ü\n".encode() + b"\xe9,a\n", "line 3"),
         ("", "no rows"),
         ("source,target\n", "no rows"),

@@ -39,6 +39,17 @@ def times(write, header, *cells, **options):
         ),
         ("when", ["2021-10-31 02:59 GMT+0200", "2021-10-31 02:01 UTC+01"], [120]),
         ("when", ["2021-10-31T02:59+02:00", "2021-10-31T01:01Z", "2021-10-31T01:02"], [120, 60]),
+        ("when", ["2021-10-31 02:00 UTC+1", "2021-10-31 02:00 GMT -2:30"], [3.5 * HOUR]),
+        ("when", ["2021-10-31 02:00 CET+01:00", "2021-10-31 02:00 EST-0500"], [6 * HOUR]),
+        ("when", ["3 May 2020 10:00 GMT +02:00", "3 May 2020 11:00 GMT +00:00"], [3 * HOUR]),
+        ("when", ["3 May 2020 1:00 PM CET+01:00", "3-May-2020 14:00"], [2 * HOUR]),
+        ("day,time,tz", ["2020-05-03,10:00,+0200", "2020-05-03,11:00,-0100"], [4 * HOUR]),
+        ("time,utc_offset", ["2020-05-03 10:00,5.5", "2020-05-03 11:00,0"], [6.5 * HOUR]),
+        ("time,zone", ["2021-03-28 01:00,Europe/Rome", "2021-03-28 04:00,Europe/Rome"], [2 * HOUR]),
+        ("time,time_zone", ["2020-05-03 10:00Z,+02:00", "2020-05-03 11:00Z,+00:00"], [HOUR]),
+        ("time_utc,tz", ["2020-05-03 10:00,+02:00", "2020-05-03 11:00,+00:00"], [HOUR]),
+        ("time,tz", ["1600000000,+02:00", "1600000060,+00:00"], [60]),
+        ("time,tz", ["2020-05-03 10:00,EST", "2020-05-03 11:00,EST"], [HOUR]),
     ],
 )
 def test_gaps(write, header, cells, gaps):
@@ -68,8 +79,16 @@ def test_missing_years(write):
 
 
 def test_a_zone_that_is_only_named_is_refused(write):
-    with pytest.raises(ValueError, match="line 2"):
-        times(write, "t", "Apr 15 2004 10:00 EST")
+    for cell in ("Apr 15 2004 10:00 EST", "2004-04-15 10:00 EST"):
+        with pytest.raises(ValueError, match="line 2.*offset"):
+            times(write, "t", cell)
+
+
+def test_a_column_of_unclear_zones_is_doubted(write):
+    cells = "2020-05-03 10:00,CST", "2020-05-03 11:00,IST"
+    with pytest.warns(vl.ReadingWarning, match="'CST' names no one zone.*columns="):
+        times(write, "t,tz", *cells)
+    assert np.diff(times(write, "t,tz", *cells, columns="i j t _")) == [HOUR]
 
 
 def test_columns_that_disagree_raise_a_doubt(write):

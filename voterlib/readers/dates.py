@@ -2,18 +2,27 @@
 
 import re
 from datetime import UTC, datetime, timedelta, timezone
+from functools import cache
 
 import numpy as np
 import pandas as pd
 from dateutil import parser
 
-_ZONE = r"Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?"
+_OFFSET = r"[-+](?:\d\d?:\d\d|\d{4}|\d\d?)"
+# In a table with spaces, a label or a weight may follow the time, so only these count as its zone.
+_ZONE = (
+    rf"(?:UTC|GMT)(?:\s?{_OFFSET})?|Z"
+    r"|(?:[A-Z]{1,3}[TK]\s?)?[-+]\d\d(?::?\d\d)?|[A-Z]{1,3}[TK]\+\d"
+)
 CLOCK = rf"(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)?\s?([AaPp][Mm])?\s?({_ZONE})?"
 DAY = r"(\d{4}|\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d?)"
 DATE = re.compile(rf"{DAY}(?:(?:T|,?\s+){CLOCK})?")
 _MONTH = r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\b"
 WORDED = re.compile(rf"(?=.*{_MONTH})\D*\d+[^\d:]+\d\d.*", re.IGNORECASE)
 COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(T?[0-2]\d([0-5]\d){1,2}Z?)?")
+_WORD_BEFORE_OFFSET = re.compile(
+    rf"(?<![a-z.])(?![ap]m\b|{_MONTH})[a-z]+\s*(?={_OFFSET})", re.IGNORECASE
+)
 _NO_YEAR = 1604  # a leap year that no record holds
 _HALF_YEAR = 183 * 86_400
 
@@ -42,6 +51,36 @@ def to_seconds(cells: list[str], dayfirst: bool) -> tuple[np.ndarray, np.ndarray
     return seconds, yearless
 
 
+def offset_seconds(zone: str) -> float | None:
+    """How far a zone such as UTC, -0400, CET+01:00 or 5.5 (hours) is ahead of UTC; else None."""
+    if zone.upper() in ("Z", "UTC", "GMT"):
+        return 0
+    offset = re.fullmatch(rf"[A-Za-z]*\s?({_OFFSET})", zone)
+    if offset:
+        sign, hours, minutes = re.findall(r"(.)(\d\d?):?(\d*)", offset[1])[0]
+        seconds: float = int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0))
+    elif re.fullmatch(r"[-+]?\d\d?([.,](0|5|75)0*)?", zone):
+        seconds = 3600 * float(zone.replace(",", "."))
+    else:
+        return None
+    return seconds if abs(seconds) <= 14 * 3600 else None
+
+
+def has_zone(cell: str) -> bool:
+    """Whether a date or a time of day gives its own zone."""
+    return bool(re.search(rf":\d\d.*(Z$|UTC|GMT|(?<![a-z\d]){_OFFSET})|:[\d.,]+{_OFFSET}|Z$", cell))
+
+
+@cache
+def _iso_zone(zone: str) -> str:
+    """The zone as +hh:mm. One that no place has stays as it is."""
+    seconds = offset_seconds(zone or "Z")
+    if seconds is None:
+        return zone
+    hours, minutes = divmod(int(abs(seconds)) // 60, 60)
+    return f"{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}" if seconds else "Z"
+
+
 def _full_year(year: int) -> int:
     return year + (1900 if year >= 69 else 2000)
 
@@ -62,7 +101,7 @@ def _to_iso(cell: str, dayfirst: bool) -> str:
         year = str(_full_year(int(year)))
     if half and int(hour) <= 12:
         hour = str(int(hour) % 12 + 12 * (half.lower() == "pm"))
-    clock = f"{hour:0>2}:{minute:0>2}{second.replace(',', '.')}{zone.lstrip('UTCGM') or 'Z'}"
+    clock = f"{hour:0>2}:{minute:0>2}{second.replace(',', '.')}{_iso_zone(zone)}"
     return f"{year}-{month:0>2}-{day:0>2}T{clock}" if len(year) == 4 else ""
 
 
@@ -80,8 +119,9 @@ def _zone(name: str | None, offset: int | None) -> timezone:
 
 
 def _from_words(cell: str) -> datetime | None:
-    # dateutil reads GMT+0200 as POSIX does, two hours behind; browsers mean ahead.
-    cell = re.sub(r"(?:GMT|UTC)(?=[-+]\d)|\(.*\)$", " ", cell)
+    # dateutil reads CET+01:00 as POSIX does, an hour behind, and ignores the offset in GMT +02:00.
+    day, colon, rest = re.sub(r"\(.*\)$", " ", cell).partition(":")
+    cell = day + colon + _WORD_BEFORE_OFFSET.sub(" ", rest)
     try:
         date = parser.parse(cell, _Calendar(), default=datetime(_NO_YEAR, 1, 1), tzinfos=_zone)
     except (ValueError, OverflowError):

@@ -13,6 +13,7 @@ import pandas as pd
 
 from .doubts import Doubt
 from .names import is_measure, is_timely, named_ends, role_of, span_end
+from .sides import side_role
 from .table import Table, title
 from .values import NUMERIC, Column
 
@@ -20,10 +21,15 @@ Pair = tuple[int, int]
 _MARGIN = 1.5  # by which a pair must beat every other
 
 
-def spelt(ends: Pair, time: Sequence[int] = ()) -> str:
-    """The option that states this layout."""
+def spelt(table: Table, ends: Pair, time: Sequence[int] = ()) -> str:
+    """The option that states this layout. It keeps the side columns, and joined labels."""
+    first, second = (table.columns[k].parts for k in ends)
+    if first or second:
+        groups = [first or ends[:1], second or ends[1:], *([k] for k in time)]
+        return f"columns={','.join('+'.join(map(str, group)) for group in groups)!r}"
     roles = dict(zip(ends, "ij", strict=True)) | dict.fromkeys(time, "t")
-    return f"columns={' '.join(roles.get(k, '_') for k in range(max(roles) + 1))!r}"
+    words = [roles.get(k) or side_role(table, k) or "_" for k in range(max(roles) + 1)]
+    return f"columns={' '.join(words)!r}"
 
 
 def ask(table: Table, cause: str, options: Iterable[str]) -> NoReturn:
@@ -48,7 +54,9 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
         _refuse_other_layouts(table)
     able = [k for k in range(len(columns)) if k in (named or ()) or _may_be_labels(table, k)]
     if len(able) < 2:
-        ask(table, "no two columns hold nodes", _with_times(table, [(0, 1), (1, 2)], timed))
+        others = [title(table, k) for k in range(len(columns)) if k not in able]
+        cause = f"no two columns hold nodes: the {others[0]} seems to hold no labels"
+        ask(table, cause, _with_times(table, [(0, 1), (1, 2)], timed))
     plain = [k for k in able if not _hints_at_time(columns[k])]
     usual = named or _usual(columns, plain if len(plain) > 1 else able, timed)
     if usual and len(columns) == 2:
@@ -73,7 +81,8 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
     options = _with_times(table, [pair for pair in dict.fromkeys(likely) if pair][:3], timed)
     mixed = usual and columns[usual[0]].kind != columns[usual[1]].kind  # numbers with text, say
     if not usual or mixed and not named and score[best] > 0.25:
-        ask(table, "it is not clear which two columns hold the nodes", options)
+        cause = "it is not clear which two columns hold the nodes"
+        ask(table, cause, options + _joins(columns, score))
     notes.append(
         Doubt(
             f"Took the {title(table, usual[0])} and the {title(table, usual[1])} for the nodes, "
@@ -112,8 +121,10 @@ def is_span(start: Column, end: Column) -> bool:
 def _may_be_labels(table: Table, k: int) -> bool:
     column, columns = table.columns[k], table.columns
     if len(columns) == 2:
-        return column.kind not in ("date", "clock", "empty")
-    if column.kind in ("date", "clock", "empty") or is_measure(column.name):
+        is_amount = len(column.name) > 1 and role_of(column.name) in ("w", "t")
+        is_amount |= column.kind == "fraction" and columns[1 - k].kind == "text"
+        return column.kind == "text" or (column.kind in NUMERIC and not is_amount)
+    if column.kind in ("date", "clock", "empty") or is_measure(column.name) or side_role(table, k):
         return False
     if column.kind in ("stamp", "fraction"):  # only beside a partner of its kind
         return any(
@@ -141,7 +152,7 @@ def _usual(columns: list[Column], able: list[int], timed: bool) -> Pair | None:
         return able[0], able[1]
     a, b, c = (columns[k] for k in able[:3])
     first, second = _sharing(a, b, 0), _sharing(b, c, 0)
-    loopy = _loops(b, c) > _loops(a, b) + len(a.codes) / 1000
+    loopy = count_loops(b, c) > count_loops(a, b) + len(a.codes) / 1000
     if a.kind == "text" or a.kind == b.kind != c.kind:
         return None if a.kind == c.kind and second > first and not loopy else (able[0], able[1])
     top_a, top_b, top_c = (np.nan_to_num(column.floats).max() for column in (a, b, c))
@@ -163,7 +174,7 @@ def _scores(columns: list[Column], pairs: list[Pair]) -> dict[Pair, float]:
         score[pair] /= 2.5 if any(_hints_at_time(columns[k]) for k in pair) else 1
     leading = sorted(pairs, key=lambda pair: -score[pair])[:10]
     for a, b in leading:
-        loops = _loops(columns[a], columns[b])
+        loops = count_loops(columns[a], columns[b])
         score[a, b] *= (1 - loops / len(columns[a].codes)) ** 2 / (2 if loops >= 5 else 1)
     for a, b in leading:
         apart = any(score[other] > 0.1 and not {a, b} & {*other} for other in leading)
@@ -177,7 +188,7 @@ def _sharing(a: Column, b: Column, chance: int = 5) -> float:
     return shared / (len(a.values) + len(b.values) - shared + chance)
 
 
-def _loops(a: Column, b: Column) -> int:
+def count_loops(a: Column, b: Column) -> int:
     """The number of rows in which the two columns agree."""
     match = pd.Index(b.values, dtype=object).get_indexer(pd.Index(a.values, dtype=object))
     return int((match[a.codes] == b.codes).sum())
@@ -187,7 +198,7 @@ def _convinces(columns: list[Column], pair: Pair, usual_score: float) -> bool:
     """Whether a pair shares so much that it outweighs the usual order of columns."""
     a, b = (columns[k] for k in pair)
     many = len(a.distinct & b.distinct) >= (4 if a.kind == "text" else 10)
-    return many and _sharing(a, b) > max(0.25, 4 * usual_score) and not _loops(a, b)
+    return many and _sharing(a, b) > max(0.25, 4 * usual_score) and not count_loops(a, b)
 
 
 def _resemble(a: Column, b: Column, alone: bool) -> bool:
@@ -199,7 +210,8 @@ def _resemble(a: Column, b: Column, alone: bool) -> bool:
 
 def _times_left(table: Table, pair: Pair) -> list[int]:
     kinds = (*NUMERIC, "date", "clock")
-    return [k for k, c in enumerate(table.columns) if k not in pair and c.kind in kinds]
+    left = [k for k, c in enumerate(table.columns) if k not in pair and c.kind in kinds]
+    return [k for k in left if not side_role(table, k)]
 
 
 def _with_times(table: Table, pairs: Iterable[Pair], timed: bool) -> list[str]:
@@ -208,8 +220,17 @@ def _with_times(table: Table, pairs: Iterable[Pair], timed: bool) -> list[str]:
     for pair in (pair for pair in pairs if max(pair) < len(table.columns)):
         left = _times_left(table, pair) * timed
         left.sort(key=lambda k: (table.columns[k].kind == "whole", -len(table.columns[k].values)))
-        options.append(spelt(pair, left[:1]))
+        options.append(spelt(table, pair, left[:1]))
     return options
+
+
+def _joins(columns: list[Column], score: dict[Pair, float]) -> list[str]:
+    """The option that joins two pairs of columns, if the two share labels and stand alike."""
+    sharing = [(a, b) for a, b in score if _sharing(columns[a], columns[b], 0) > 0.5]
+    for (a, b), (c, d) in combinations(sharing, 2):
+        if c - a == d - b and b != c:
+            return [f"columns='{a}+{c},{b}+{d}', if it takes two columns to name a person"]
+    return []
 
 
 def _refuse_other_layouts(table: Table) -> None:

@@ -1,20 +1,25 @@
 """Which column is which: from the `columns` option, or else from the evidence."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, repeat
 from numbers import Integral
 
 import numpy as np
 
 from .evidence import find_ends
 from .names import is_timely, role_of
+from .sides import SIDE_ROLES, side_role
 from .table import Table, title
 from .times import find_time
+from .values import Column
 
 __all__ = ["Columns", "Layout", "entries", "find_layout", "title"]
 
-Columns = str | Sequence[str | int] | Mapping[str, str | int]
+Entry = str | int | Sequence[str | int]  # a column, or several that are joined into a label
+Columns = str | Sequence[Entry] | Mapping[str, Entry]
 _HOW = "say which is which with columns=, such as 'i j t', 't i j', 'i j w' or header names"
 _SKIP = ("_", "-", "x")
 
@@ -28,24 +33,43 @@ class Layout:
     weights: list[int] = field(default_factory=list)
     skipped: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    sides: dict[int, str] = field(default_factory=dict)  # the roles of the side columns
+
+    def side(self, role: str) -> list[int]:
+        return [k for k, found in self.sides.items() if found == role]
 
 
-def entries(columns: Columns | None) -> list[str | int]:
+def entries(columns: Columns | None) -> list[Entry]:
     """The names, roles or positions that a `columns` option lists."""
     if isinstance(columns, str):
         if re.fullmatch("[ijtwuvx_-]+", columns):
             return list(columns)
-        return [word.strip() for word in columns.split("," if "," in columns else None)]
+        if "," in columns:
+            return [word.strip() for word in columns.split(",")]
+        return list(re.sub(r"\s*\+\s*", "+", columns).split())
     listed = columns.values() if isinstance(columns, Mapping) else columns
     if listed is None:
         return []
-    if not np.iterable(listed) or not all(isinstance(e, str | Integral) for e in listed):
+    if not np.iterable(listed) or not all(map(_is_entry, listed)):
         raise TypeError(f"columns must be a layout, header names or positions, not {columns!r}")
     return list(listed)
 
 
+def _is_entry(entry: object) -> bool:
+    if isinstance(entry, list | tuple):
+        return len(entry) > 0 and all(isinstance(part, str | Integral) for part in entry)
+    return isinstance(entry, str | Integral)
+
+
+def parts_of(entry: Entry) -> list[str | int]:
+    """The columns that an entry such as "household+member" or (0, 1) joins, or its one column."""
+    if isinstance(entry, str):
+        return [part.strip() for part in entry.split("+")]
+    return list(entry) if isinstance(entry, Sequence) else [entry]
+
+
 def find_layout(table: Table, columns: Columns | None, timed: bool) -> Layout:
-    """The layout; if `timed`, it has a time column."""
+    """The layout; if `timed`, it has a time column. Columns are joined in `table` itself."""
     if len(table.columns) < 2:
         raise ValueError("a link needs two columns")
     if timed and len(table.columns) == 2:
@@ -56,48 +80,111 @@ def find_layout(table: Table, columns: Columns | None, timed: bool) -> Layout:
         layout = Layout((0, 1))
         if not table.konect:
             layout.ends = find_ends(table, timed, layout.notes)
-    taken = {*layout.ends, *layout.weights, *layout.skipped}
-    free = [k for k in range(len(table.columns)) if k not in taken]
+    taken = {*layout.ends, *layout.time, *layout.weights, *layout.skipped, *layout.sides}
+    free, stated_sides = [], set(layout.sides.values())
+    for k in sorted(set(range(len(table.columns))) - taken):
+        role = side_role(table, k)
+        if not role:
+            free.append(k)
+        elif role not in stated_sides:
+            layout.sides[k] = role
     layout.time = layout.time or find_time(table, layout.ends, free, timed, layout.notes)
     return layout
 
 
 def _stated(table: Table, columns: Columns, timed: bool) -> Layout:
+    at: dict[str, list[int]] = defaultdict(list)
+    for role, positions in _roles_and_positions(table, columns, timed):
+        at[role] += positions
+    first, second = at.pop("i", []), at.pop("j", [])
+    own_first = [k for k in first if k not in second]  # the two may share a column: the household
+    own_second = [k for k in second if k not in first]
+    listed = [*first, *own_second, *chain(*at.values())]
+    if not own_first or not own_second or len(set(listed)) < len(listed):
+        raise ValueError(f"columns={columns!r} must give two different node columns: {_HOW}")
+    if len(first) != len(second):
+        raise ValueError(f"columns={columns!r} must join as many columns for one node as the other")
+    ends = own_first[-1], own_second[-1]
+    if len(first) > 1:
+        joined = _joined(table, first), _joined(table, second)
+        table.columns[ends[0]], table.columns[ends[1]] = joined
+    skipped = at["_"] + [k for k in first + second if k not in ends]
+    sides = {k: role for role in SIDE_ROLES for k in at[role]}
+    return Layout(ends, at["t"], at["w"], skipped, sides=sides)
+
+
+def _roles_and_positions(
+    table: Table, columns: Columns, timed: bool
+) -> list[tuple[str, list[int]]]:
+    """What each entry of `columns` is for, and the columns that it names."""
     listed, names = entries(columns), [column.name for column in table.columns]
-    lowered = [name.lower() for name in names]
-
-    def position(entry: str | int) -> int:
-        if isinstance(entry, str) and entry and entry.lower() in lowered:
-            return names.index(entry) if entry in names else lowered.index(entry.lower())
-        if str(entry).isdecimal() and int(entry) < len(names):
-            return int(entry)
-        have = f"the header has {names}" if any(names) else "there is no header"
-        raise ValueError(
-            f"columns= names {entry!r}, but {have}, and positions are 0 to {len(names) - 1}"
-        )
-
-    roles = [role_of(str(entry)) or "_" * (entry in _SKIP) for entry in listed]
-    by_name = all(str(entry).lower() in lowered for entry in listed)
     if isinstance(columns, Mapping):
-        roles, positions = [role_of(str(key)) for key in columns], [position(e) for e in listed]
-    elif {"i", "j"} <= set(roles) and not by_name:
-        positions = list(range(len(listed)))
+        return [(_role(key), _positions(names, entry)) for key, entry in columns.items()]
+    roles = [_role(entry) for entry in listed]
+    has_ends = {"i", "j"} <= set(roles)
+    by_name = {str(entry).lower() for entry in listed} <= {name.lower() for name in names}
+    if has_ends and not by_name:
         if len(listed) > len(names):
             raise ValueError(f"columns= lists {len(listed)} columns, but there are {len(names)}")
-    else:  # the nodes, then the time or the weight; an evident time may stand anywhere
-        positions = [position(entry) for entry in listed]
-        evident = [
-            k
-            for k in positions
-            if is_timely(names[k]) or table.columns[k].kind in ("date", "clock", "stamp")
-        ]
-        evident = evident if len(positions) - len(evident) >= 2 else []
-        if not {"i", "j"} <= set(roles):
-            order = iter("ij" + "t" * (timed and not evident) + "w" * len(listed))
-            roles = ["t" if k in evident else next(order) for k in positions]
-        elif timed and "t" not in roles and "" in roles:
-            roles[roles.index("")] = "t"
-    at = {role: [k for k, r in zip(positions, roles, strict=True) if r == role] for role in "ijtw_"}
-    if len(at["i"]) != 1 or len(at["j"]) != 1 or len(set(positions)) < len(positions):
-        raise ValueError(f"columns={columns!r} must give two different node columns: {_HOW}")
-    return Layout((at["i"][0], at["j"][0]), at["t"], at["w"], at["_"])
+        return [(role, [k]) for k, role in enumerate(roles)]
+
+    # The nodes come first, then the time or the weight; an evident time may stand anywhere.
+    groups = [_positions(names, entry) for entry in listed]
+    if not has_ends:
+        evident = [group for group in groups if _is_evident_time(table, group)]
+        if len(groups) - len(evident) < 2:
+            evident = []
+        order = chain("ijt" if timed and not evident else "ij", repeat("w"))
+        roles = ["t" if group in evident else next(order) for group in groups]
+    elif timed and "t" not in roles and "" in roles:
+        roles[roles.index("")] = "t"
+    for place, group in enumerate(groups):
+        if roles[place] in ("w", "t") and side_role(table, group[0]):
+            roles[place] = side_role(table, group[0])
+    return list(zip(roles, groups, strict=True))
+
+
+def _role(entry: Entry) -> str:
+    if entry in _SKIP:
+        return "_"
+    if entry in SIDE_ROLES:
+        return str(entry)
+    return role_of(entry) if isinstance(entry, str) and "+" not in entry else ""
+
+
+def _is_evident_time(table: Table, group: list[int]) -> bool:
+    column = table.columns[group[0]]
+    return len(group) == 1 and (is_timely(column.name) or column.kind in ("date", "clock", "stamp"))
+
+
+def _positions(names: list[str], entry: Entry) -> list[int]:
+    lowered = [name.lower() for name in names]
+    is_one_name = isinstance(entry, str) and entry.lower() in lowered
+    positions = []
+    for part in [str(entry)] if is_one_name else parts_of(entry):
+        if isinstance(part, str) and part and part.lower() in lowered:
+            positions.append(names.index(part) if part in names else lowered.index(part.lower()))
+        elif str(part).isdecimal() and int(part) < len(names):
+            positions.append(int(part))
+        else:
+            have = f"the header has {names}" if any(names) else "there is no header"
+            raise ValueError(
+                f"columns= names {part!r}, but {have}, and positions are 0 to {len(names) - 1}"
+            )
+    return positions
+
+
+def _joined(table: Table, positions: list[int]) -> Column:
+    """The columns as one, with a space between the cells. A row with a blank part is blank."""
+    columns = [table.columns[k] for k in positions]
+    codes, inverse = np.unique([c.codes for c in columns], axis=1, return_inverse=True)
+    labels = []
+    for row in codes.T:
+        cells = [column.values[code] for column, code in zip(columns, row, strict=True)]
+        # Quotes keep "A B" with "C" apart from "A" with "B C".
+        words = [f'"{cell}"' if " " in cell else cell for cell in cells[:-1]] + cells[-1:]
+        labels.append(" ".join(words) if all(cells) else "")
+    joined = Column.of(np.array(labels, dtype=object)[inverse.ravel()], columns[0].place)
+    joined.name = "+".join(table.columns[k].name or str(k) for k in positions)
+    joined.parts = tuple(positions)
+    return joined

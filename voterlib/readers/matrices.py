@@ -56,10 +56,8 @@ def from_table(table: Table, stated: bool, decimal: str | None, notes: list[str]
     symmetric = (matrix == matrix.T).all()
     i, j = np.nonzero(np.triu(matrix) if symmetric else matrix)
     labels, index = number_nodes(labels or [*map(str, range(size))])
-    declared = "undirected" if symmetric else "directed"
-    return Links(
-        labels, index[np.column_stack([i, j])], {"weight": matrix[i, j]}, declared=declared
-    )
+    pairs, one_way = index[np.column_stack([i, j])], np.full(len(i), not symmetric)
+    return Links(labels, pairs, {"weight": matrix[i, j]}, one_way=one_way)
 
 
 def _frame(table: Table, stated: bool) -> tuple[list[Column], list[str]] | None:
@@ -145,11 +143,11 @@ def matrix_market(text: str, notes: list[str]) -> Links:
         notes.append("Entries of zero are not links.")
     if "general" not in banner:
         kept &= matrix.row >= matrix.col  # SciPy has added the mirror image
-    declared = (
-        "undirected" if "general" not in banner else "directed" * bool((matrix != matrix.T).nnz)
-    )
+    one_way = None
+    if "general" not in banner:
+        one_way = np.full(kept.sum(), False)
+    elif (matrix != matrix.T).nnz:
+        one_way = np.full(kept.sum(), True)
     weights = {} if "pattern" in banner else {"weight": matrix.data[kept].astype(float)}
     labels = [str(k + 1) for k in range(rows)]
-    return Links(
-        labels, np.column_stack([matrix.row, matrix.col])[kept], weights, declared=declared
-    )
+    return Links(labels, np.column_stack([matrix.row, matrix.col])[kept], weights, one_way=one_way)

@@ -15,42 +15,97 @@ _MEASURES = {"duration", "dur", "length", "distance", "delay", "latency"}
 _SPAN_ENDS = dict.fromkeys(("start", "begin", "onset"), "start")
 _SPAN_ENDS |= dict.fromkeys(("end", "stop", "finish", "terminus", "until"), "end")
 _UNITS = {"ms": 1e-3, "second": 1, "sec": 1, "minute": 60, "min": 60, "hour": 3600, "day": 86_400}
+_PEOPLE = "user person people customer client actor author student member employee reviewer player"
+_THINGS = (
+    "item product movie film book song track album artist game video page article paper post "
+    "thread topic tag event meeting course club group company board venue business place "
+    "location project repo recipe question plant pollinator gene disease drug"
+)
+_KINDS = dict.fromkeys(_PEOPLE.split(), "person") | {word: word for word in _THINGS.split()}
+_GROUPS = {"h", "hh", "hhid", "household", "house", "family", "village", "school", "class"}
+_GROUPS |= {"classroom", "colony", "compound"}
+_MEMBERS = {"m", "member", "person", "individual", "pupil", "student"}
+_STATES = {"age", "x", "y", "lat", "lon", "status", "state", "room", "location", "place"}
 
 
-def _words(name: str) -> list[str]:
+def words_of(name: str) -> list[str]:
+    """The words and numbers in a name such as FromNodeId or time_2, without any unit."""
     name = re.sub(r"[(\[].*[)\]]", "", name)  # a unit
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][a-z]*|\d+", name)]
 
 
 def role_of(name: str) -> str:
     """i, j, t or w for a name such as FromNodeId, Target, time (s) or Weight; else empty."""
-    return _ROLE.get(re.sub("node|vertex|id$|name$|label$", "", "".join(_words(name))), "")
+    return _ROLE.get(re.sub("node|vertex|id$|name$|label$", "", "".join(words_of(name))), "")
 
 
 def is_timely(name: str) -> bool:
     """Whether the name may be that of a time, such as contact_time or day."""
-    return role_of(name) == "t" or not _TIMELY.isdisjoint(_words(name))
+    return role_of(name) == "t" or not _TIMELY.isdisjoint(words_of(name))
 
 
 def is_measure(name: str) -> bool:
     """Whether the name is that of a weight or a duration, which is neither a node nor a time."""
-    return role_of(name) == "w" or not _MEASURES.isdisjoint(_words(name))
+    return role_of(name) == "w" or not _MEASURES.isdisjoint(words_of(name))
+
+
+def is_weight(name: str) -> bool:
+    """Whether the name is that of a weight, such as value or Edge Weight."""
+    return role_of(name) == "w" or words_of(name)[-1:] == ["weight"]
+
+
+def may_be_weight(name: str) -> bool:
+    """Whether a number of this name may be a link's strength, as friends or score may."""
+    is_other = is_id(name) or is_timely(name) or is_measure(name) or span_end(name)
+    return not (is_other or side_named(name) or name == "key" or name.startswith("column "))
+
+
+def side_named(name: str) -> str:
+    """timezone, direction or relation, for a name such as tz, directed or layer; else empty."""
+    joined = "".join(words_of(name))
+    if re.search("timezone|^tz|tz$|(utc|gmt|zone)offset", joined):
+        return "timezone"
+    if joined in ("direction", "directed", "isdirected"):
+        return "direction"
+    return "relation" if joined in ("relation", "layer") else ""
+
+
+def kind_of_node(name: str) -> str:
+    """What a name such as user_id or movieId counts: person, movie and so on; else empty."""
+    stems = [word.removesuffix("id") for word in words_of(name)]
+    kinds = [_KINDS.get(stem) or _KINDS.get(stem.removesuffix("s")) for stem in stems]
+    return next((kind for kind in reversed(kinds) if kind), "")
+
+
+def is_group(name: str) -> bool:
+    """Whether the name is that of a group which may number its members, such as household."""
+    return not _GROUPS.isdisjoint(words_of(name)) and not is_member(name)
+
+
+def is_member(name: str) -> bool:
+    return not _MEMBERS.isdisjoint(words_of(name))
+
+
+def may_name_people(name: str) -> bool:
+    """Whether a column of this name may be part of a label, unlike an amount or a passing state."""
+    words = words_of(name)
+    return _STATES.isdisjoint(words) and not any(is_measure(w) or is_timely(w) for w in words)
 
 
 def is_id(name: str) -> bool:
     """Whether the name is that of an identifier, such as index or message_id."""
-    return not is_timely(name) and _words(name)[-1:] in (["id"], ["index"], ["phone"])
+    return not is_timely(name) and words_of(name)[-1:] in (["id"], ["index"], ["phone"])
 
 
 def span_end(name: str) -> str:
     """start or end, for a name such as onset or end_time; else empty."""
     bare = {"from": "start", "to": "end"}.get(name.lower(), "")
-    return next((_SPAN_ENDS[word] for word in _words(name) if word in _SPAN_ENDS), bare)
+    return next((_SPAN_ENDS[word] for word in words_of(name) if word in _SPAN_ENDS), bare)
 
 
 def unit_of(name: str) -> float | None:
     """The seconds in the unit of a name such as day, time_ms or time (s)."""
-    words = _words(re.sub(r"[()\[\]]", " ", name))
+    words = words_of(re.sub(r"[()\[\]]", " ", name))
     short = {"s": 1, "h": 3600, "d": 86_400} if is_timely(name) else {}
     units = [(_UNITS | short).get(w) or _UNITS.get(w.removesuffix("s")) for w in words]
     return units[-1] if units and (len(words) == 1 or is_timely(name)) else None
@@ -61,7 +116,7 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     roles = [role_of(name) for name in names]
     if roles.count("i") == roles.count("j") == 1:
         return roles.index("i"), roles.index("j")
-    words = [_words(re.sub(r"(?i)(?<=[\d_ ])[_ ]?id$", "", name)) for name in names]
+    words = [words_of(re.sub(r"(?i)(?<=[\d_ ])[_ ]?id$", "", name)) for name in names]
     twins = [
         (k, words.index(twin))
         for k, name in enumerate(words)

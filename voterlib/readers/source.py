@@ -17,10 +17,11 @@ import pandas as pd
 MAX_ROWS = 10_000_000  # also the most nodes and entries of a matrix
 MAX_CELLS = 100_000_000
 MAX_BYTES = 1_000_000_000  # unpacked
-MAX_MARKUP_BYTES = 100_000_000  # GML and GraphML, which networkx holds as Python objects
+MAX_MARKUP_BYTES = 100_000_000  # graph files, which are held as Python objects
 SPARE_LINES = 1000  # room for a header and comments in a file of MAX_ROWS rows
 
 _ZIP = b"PK\x03\x04"
+_NO_DATA = re.compile(r"/$|__MACOSX|(^|/)\.(?!\.?/)")  # folders and hidden files, but not ./x
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError)
 _OPENERS: dict[bytes, Any] = {
     b"\x1f\x8b": gzip.open,
@@ -93,7 +94,7 @@ def _unzip(data: bytes, notes: list[str]) -> bytes:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_limit(sum(item.file_size for item in archive.infolist()), MAX_BYTES, "bytes")
-            names = [n for n in archive.namelist() if not re.search(r"/$|__MACOSX|(^|/)\.", n)]
+            names = [name for name in archive.namelist() if not _NO_DATA.search(name)]
             if "xl/workbook.xml" in names:
                 return data
             if len(names) != 1:

@@ -17,6 +17,7 @@ import pandas as pd
 
 from . import source
 from .doubts import Doubt
+from .headers import commented_header, is_header, is_wordy, names_from_two_rows
 from .names import named_ends, role_of
 from .values import CLOCK, DAY, Column, kind_of
 
@@ -26,6 +27,7 @@ _SPACED = re.compile(rf'"(?P<quoted>(?:[^"]|"")*)"(?!\S)|{DAY}\s{CLOCK}(?!\S)|(?
 _COMMA = r"[-+]?\d+,\d+([eE][-+]?\d+)?"
 _SHEET_ERROR = re.compile(r"\s*#(N/A|NAME\?|[A-Z/0]+!)")  # a broken cell, not a comment
 _SHIFTED = ". That is wrong if a label holds the delimiter, or a cell is missing: see delimiter=."
+_IF_NO_COMMENTS = "If their first character is part of a label, give comments=''"
 _SAMPLE = 200  # rows that settle the delimiter and the width
 _TITLES = 10  # most lines of title
 
@@ -56,8 +58,13 @@ def title(table: Table, k: int) -> str:
 
 
 def label_of(value: object) -> str:
-    """A value as a file would spell it. A gap turns whole numbers into floats, so 2.0 is 2."""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    """A value as a file would spell it. A gap turns whole numbers into floats, so 2.0 is 2.
+
+    A float too large to hold every digit keeps its exponent, which shows that it was rounded.
+    """
+    if isinstance(value, float) and value.is_integer() and abs(value) <= 2**53:
+        return str(int(value))
+    return str(value)
 
 
 def from_frame(frame: pd.DataFrame) -> Table:
@@ -105,8 +112,10 @@ def from_text(
     remarks: list[int] = []
     rows = _rows(lines, delimiter, comments, remarks)
     sample = [(line, [cell.strip() for cell in row]) for line, row in islice(rows, _SAMPLE)]
+    if not sample and remarks:
+        raise ValueError(f"it has no rows but comments. {_IF_NO_COMMENTS}")
     if not sample:
-        raise ValueError("it has no rows but comments and empty ones (see comments=)")
+        raise ValueError("it has no rows")
     notes.append(f"Columns are separated by {_DELIMITERS.get(delimiter, repr(delimiter))}.")
     width = _usual_width(sample)[0]
     source.check_limit(width * len(lines), source.MAX_CELLS, "cells", "it has about")
@@ -129,11 +138,19 @@ def from_text(
         uneven = f"Rows differ in length, and only their first {needed} cells were read"
         notes.append(f"{uneven}." if delimiter == "\t" else Doubt(uneven + _SHIFTED))
     body = [column.select(np.arange(1, len(column.codes))) for column in columns]
+    skipped = [(k, lines[k - 1].strip()) for k in remarks]
+    names = None if header is False else names_from_two_rows(top, body, bool(header), notes)
+    if names:
+        header, top = True, names
+        columns, body = body, [c.select(np.arange(1, len(c.codes))) for c in body]
     if header is None:
-        header = bool(wanted and set(wanted) <= set(top)) or _is_header(top_line, top, body, notes)
+        offered = {part.strip() for cell in top for part in cell.split("+")}
+        header = bool(wanted and set(wanted) <= offered) or is_header(top_line, top, body, notes)
     if header:
         notes.append(f"Line {top_line} is the header.")
         again = np.logical_and.reduce([column.codes == column.codes[0] for column in columns])
+        if again.all() and any(line > top_line for line in remarks):
+            raise ValueError(f"it has only comments below the header. {_IF_NO_COMMENTS}")
         if again.all():
             raise ValueError("it has no rows below the header (see header=)")
         if again.sum() > 1:
@@ -141,10 +158,10 @@ def from_text(
             body = [column.select(np.flatnonzero(~again)) for column in columns]
         columns = body
     else:
-        top = _commented_header([lines[k - 1] for k in remarks if k < top_line], delimiter, width)
+        top = commented_header([lines[k - 1] for k in remarks if k < top_line], delimiter, width)
     for column, name in zip(columns, top, strict=False):
         column.name = name
-    _check_comments([(k, lines[k - 1].strip()) for k in remarks], columns, delimiter, notes)
+    _check_comments(skipped, columns, delimiter, notes)
     konect = re.match(r"\s*%\s*(sym|asym|bip)\s", text)
     return Table(columns, None if delimiter == ";" else ".", konect[1] if konect else "")
 
@@ -202,17 +219,13 @@ def _find_delimiter(lines: list[str], comments: str) -> str:
     return best if split[best] and enough else " "
 
 
-def _is_wordy(row: list[str]) -> bool:
-    return all(kind_of(cell) in ("text", "empty") for cell in row)
-
-
 def _below_title(sample: list[Row], width: int, notes: list[str]) -> list[Row]:
     """Drop the leading rows that have another shape than the table, or stand above its header."""
     heads = [k for k, (_, row) in enumerate(sample[:_TITLES]) if {"i", "j"} <= {*map(role_of, row)}]
     for k, (line, row) in enumerate(sample):
         filled = [cell for cell in row if cell]
         fits = len(filled) > 1 and (len(row) == width or _used(row) <= width < len(row))
-        above_header = bool(heads) and k < heads[0] and _is_wordy(sample[heads[0]][1])
+        above_header = bool(heads) and k < heads[0] and is_wordy(sample[heads[0]][1])
         if k == _TITLES or k == len(sample) - 1 or named_ends(row) and _used(row) <= width:
             break
         known = any(row[0] in later for _, later in sample[k + 1 :]) and row[0]
@@ -241,66 +254,6 @@ def _columns(rows: Iterator[Row], width: int, used: int) -> list[Column]:
     return [Column.of(cells[k::width], lambda r: f"line {lines[r]}") for k in range(width)]
 
 
-def _is_header(line: int, top: list[str], body: list[Column], notes: list[str]) -> bool:
-    """Whether the first row names the columns: its cells are words, and no node's label."""
-    if sum(role_of(cell) in ("i", "j") and len(cell) > 1 for cell in top) > 1:
-        return True
-    if not len(body[0].codes):
-        return _is_wordy(top) and any(role_of(cell) in ("t", "w") for cell in top)
-    counting = [*map(str, range(len(top)))]  # pandas writes these for a frame without names
-    if top == ["", *counting[:-1]] or top == counting and body[0].kind == body[1].kind == "text":
-        return True
-    if len(body[0].values) == len(body[0].codes) > 2 and {*top[1:]} - {""} == body[0].distinct:
-        return True  # the labels of a matrix
-    out_of_place = [
-        cell
-        for cell, column in zip(top, body, strict=False)
-        if kind_of(cell) == "text" and column.kind not in ("text", "empty")
-    ]
-    if not top[0] and len(out_of_place) == _used(top) - 1 > 1:
-        return True
-    if any(role_of(cell) in ("t", "w") for cell in out_of_place) and _is_wordy(top):
-        return True
-    if any(cell in column.values for cell in top if cell for column in body):
-        return False
-    named = named_ends(top) and (role_of(top[0]) or not _like_codes(top, body))
-    if _is_wordy(top) and (out_of_place or named):
-        return True
-    # A link that is apart from all others is plausible only if it looks like them.
-    ends = Counter(c.values[code] for c in body[:2] for code in c.codes[:100_000])
-    apart = any(
-        ends[body[0].values[a]] == ends[body[1].values[b]] == 1
-        for a, b in zip(body[0].codes[:100_000], body[1].codes, strict=False)
-    )
-    odd = _is_wordy(top) and not _like_codes(top, body)
-    question = f"{line} ({' '.join(top)[:60]!r}) may be a header or a link: "
-    question += "give header=True or header=False"
-    if odd and not apart or top[0] in out_of_place:
-        raise ValueError(f"line {question}")
-    if odd:
-        notes.append(Doubt(f"Line {question}. It was taken for a link."))
-    return False
-
-
-def _like_codes(top: list[str], body: list[Column]) -> bool:
-    """Whether the row's labels have the form of those below, as x has of a, and n12 of n7."""
-    forms = [
-        re.sub(r"\d+", "0", cell) if len(cell) > 1 else "a"
-        for cell in (*top[:2], *body[0].values[:50])
-    ]
-    return set(forms[:2]) <= set(forms[2:])
-
-
-def _commented_header(remarks: list[str], delimiter: str, width: int) -> list[str]:
-    """The names in a comment such as `# FromNodeId ToNodeId`, if there is one."""
-    for remark in reversed(remarks):
-        for gap in (delimiter, None):
-            names = [name.strip() for name in remark.strip()[1:].split(gap)]
-            if len(names) == width and named_ends(names):
-                return names
-    return []
-
-
 def _check_comments(
     remarks: list[tuple[int, str]], columns: list[Column], delimiter: str, notes: list[str]
 ) -> None:
@@ -310,7 +263,8 @@ def _check_comments(
     rows = [(k, text) for k, text in rows if len(text.split(gap)) == len(columns)]
     if rows:
         line, text = rows[0]
-        if any(cell.startswith(text[0]) for column in columns[:2] for cell in column.values):
+        labels = [cell for column in columns[:2] for cell in column.values] + text.split(gap)[1:2]
+        if any(label.strip().startswith(text[0]) for label in labels):
             raise ValueError(
                 f"line {line} may be a comment or a link, since labels start with {text[0]!r}: "
                 "give comments='' to read such lines"

@@ -9,7 +9,7 @@ from .doubts import Doubt
 from .evidence import Pair, ask, behaves_like_time, is_span, links_repeat, spelt
 from .names import is_id, is_measure, is_timely, role_of, span_end, unit_of
 from .table import Table, title
-from .values import NUMERIC, Column
+from .values import NUMERIC, Column, kind_of
 
 _DAY = 86_400
 
@@ -40,14 +40,14 @@ def find_time(
     if len(varied) != 1 or _counts(table, varied[0], ends) and not timely:
         left = [k for k, c in enumerate(columns) if k not in ends and c.kind in NUMERIC]
         cause = "no column is clearly the time (read_graph reads links that have none)"
-        ask(table, cause, [spelt(ends, [k]) for k in varied or left])
+        ask(table, cause, [spelt(table, ends, [k]) for k in varied or left])
     others = [k for k in free if k != varied[0] and (np.diff(columns[k].floats) >= 0).all()]
     rival = any(behaves_like_time(table, k, ends) for k in others)
     if rival or not behaves_like_time(table, varied[0], ends):
         notes.append(
             Doubt(
                 f"Took the {title(table, varied[0])} for the time, but its values do not single "
-                f"it out. If it is the time, give {spelt(ends, varied)}."
+                f"it out. If it is the time, give {spelt(table, ends, varied)}."
             )
         )
     return varied
@@ -63,6 +63,8 @@ def read_times(
             said: list[str] = [] if len(time) > 1 and column.kind == "clock" else notes
             total += column.seconds(dayfirst, said)
             continue
+        if column.kind == "text":
+            column.refuse_as_time([kind_of(cell) == "text" for cell in column.values])
         values, unit = column.numbers(decimal, table.usual_decimal, notes), unit_of(column.name)
         if len(time) == 1:
             if np.abs(values).max() > 2**53:
@@ -154,13 +156,13 @@ def _one_of(
     parted = _rank(second) >= 3 and role_of(second.name) == "t" and first.kind != "stamp"
     if _rank(first) == _rank(second) or parted or first.kind == "clock":
         cause = "several columns may be the time, and they disagree"
-        return ask(table, cause, [spelt(ends, [k]) for k in timely]) if timed else []
+        return ask(table, cause, [spelt(table, ends, [k]) for k in timely]) if timed else []
     if timed:
         notes.append(
             Doubt(
                 f"Took the {title(table, timely[0])} for the time, and not the "
                 f"{title(table, timely[1])}, which disagrees with it. Settle it with "
-                f"{' or '.join(spelt(ends, [k]) for k in timely[:2])}."
+                f"{' or '.join(spelt(table, ends, [k]) for k in timely[:2])}."
             )
         )
     return timely[:1]

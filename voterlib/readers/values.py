@@ -48,6 +48,7 @@ class Column:
     values: list[str]
     place: Callable[[int], str]  # where a row is, for messages
     name: str = ""
+    parts: tuple[int, ...] = ()  # the positions of the columns that were joined into this one
 
     @classmethod
     def of(cls, cells: Sequence[str] | np.ndarray, place: Callable[[int], str]) -> "Column":
@@ -84,7 +85,7 @@ class Column:
     def select(self, rows: np.ndarray) -> "Column":
         codes, kept = pd.factorize(self.codes[rows])
         values = np.array(self.values, dtype=object)[kept].tolist()
-        return Column(codes, values, lambda r: self.place(rows[r]), self.name)
+        return Column(codes, values, lambda r: self.place(rows[r]), self.name, self.parts)
 
     def refuse(self, bad: Any, problem: str) -> NoReturn:
         """Raise for the first row whose value is marked in `bad`."""
@@ -93,6 +94,13 @@ class Column:
         raise ValueError(
             f"{self.place(row)}: {repr(cell[:60]) if cell else 'an empty cell'} {problem}"
         )
+
+    def refuse_as_time(self, bad: Any) -> NoReturn:
+        """Raise for the first row whose value is marked in `bad`, and say if its zone is why."""
+        problem = "is not a valid date or time"
+        if re.search(r":\d\d.*\b(?!GMT)[A-Z]{1,3}[TK]\b", self.values[int(np.argmax(bad))]):
+            problem += ": give its zone as an offset alone, such as -05:00, and not by name"
+        self.refuse(bad, problem)
 
     def labels(self) -> list[str]:
         """The distinct cells, checked as node labels."""
@@ -138,7 +146,7 @@ class Column:
             dayfirst = self._day_comes_first(notes)
         seconds, yearless = to_seconds(cells, dayfirst)
         if np.isnan(seconds).any():
-            self.refuse(np.isnan(seconds), "is not a valid date or time")
+            self.refuse_as_time(np.isnan(seconds))
         if yearless.all():
             notes.append(
                 Doubt(

@@ -1,0 +1,108 @@
+"""What the specifications of GEXF, GraphML and Pajek allow."""
+
+import pytest
+
+import voterlib as vl
+
+pytestmark = pytest.mark.filterwarnings("error")
+NODES = '<node id="a"/><node id="b"/><node id="c"/>'
+
+
+def arrows(path, **options):
+    graph = vl.read_graph(path, directed=True, **options).to_networkx()
+    return {a + b: weight for a, b, weight in graph.edges(data="weight")}
+
+
+def gexf(edges, head="<graph>", nodes=NODES, space="http://gexf.net/1.3"):
+    return (
+        f'<gexf xmlns="{space}">{head}<nodes>{nodes}</nodes><edges>{edges}</edges></graph></gexf>'
+    )
+
+
+def graphml(edges, keys="", default="undirected"):
+    return f'<graphml>{keys}<graph edgedefault="{default}">{NODES}{edges}</graph></graphml>'
+
+
+@pytest.mark.parametrize("space", ["", "http://www.gexf.net/1.3", "http://www.gexf.net/1.1draft"])
+def test_gexf_of_any_version_with_nested_and_mixed_edges(write, space):
+    inner = '<edges><edge source="b" target="c" type="mutual" weight="2"/></edges>'
+    nodes = f'<node id="a"><nodes><node id="b"/><node id="c"/></nodes>{inner}</node>'
+    text = gexf('<edge source="a" target="b"/>', '<graph defaultedgetype="directed">', nodes, space)
+    assert arrows(write(text)) == {"ab": 1, "bc": 2, "cb": 2}
+
+
+def test_dynamic_gexf(write):
+    head = (
+        '<graph mode="dynamic" defaultedgetype="directed"><attributes class="edge" mode="dynamic">'
+        '<attribute id="weight" title="Weight" type="double"/>'
+        '<attribute id="0" title="km" type="float"><default/></attribute></attributes>'
+    )
+    values = '<attvalue for="weight" value="2" timestamp="1"/><attvalue for="weight" value="3"/>'
+    spells = '<spells><spell start="2020-01-01"/></spells>'
+    edges = f'<edge source="a" target="b">{spells}<attvalues>{values}</attvalues></edge>'
+    edges += '<edge source="b" target="c" weight="4"/><edge source="c" target="a"/>'
+    assert arrows(write(gexf(edges, head))) == {"ab": 5, "bc": 4, "ca": 1}
+
+
+def test_kinds_of_gexf_edges_are_relations(write):
+    path = write(
+        gexf('<edge source="a" target="b" kind="x"/><edge source="b" target="c" kind="y"/>')
+    )
+    with pytest.warns(vl.ReadingWarning, match="'x', 'y'"):
+        vl.read_graph(path)
+    assert set(arrows(path, relation="y")) == {"bc", "cb"}
+
+
+def test_graphml_directions_and_keys(write):
+    keys = '<key id="weight"><default>7</default></key>'
+    keys += '<key id="d1" for="edge" attr.name="km" attr.type="int"><default/></key>'
+    edges = '<edge source="a" target="b" directed="{}"><data key="weight">2</data></edge>'
+    edges += '<edge source="b" target="c"><data key="weight"/></edge>'
+    assert arrows(write(graphml(edges.format(1), keys))) == {"ab": 2, "bc": 7, "cb": 7}
+    path = write(graphml(edges.format("false"), keys, "directed"))
+    assert arrows(path) == {"ab": 2, "ba": 2, "bc": 7}
+
+
+def test_pajek_relations(write):
+    vertices = '*Vertices 3\n1 "a"\n2 "b"\n3 "c"\n'
+    for links in (
+        '*Arcs :1 "likes"\n1 2 4\n*Edges :2 "owes"\n2 3 5\n',
+        '*Arcs :1 "likes"\n*Arcs :2 "owes"\n*Arcs\n1: 1 2 4 [1-3]\n*Edges\n2: 2 3 5\n',
+        '*Matrix :1 "likes"\n0 4 0\n0 0 0\n0 0 0\n*Matrix :2 "owes"\n0 0 0\n0 0 5\n0 5 0\n',
+    ):
+        with pytest.warns(vl.ReadingWarning, match="'likes', 'owes'.*relation="):
+            vl.read_graph(path := write(vertices + links))
+        assert arrows(path, relation="likes") == {"ab": 4}
+        assert arrows(path, relation=["likes", "owes"]) == {"ab": 4, "bc": 5, "cb": 5}
+
+
+def test_pajek_two_mode_matrix(write):
+    path = write('*Vertices 3 1\n1 "&#34;"\n*Matrix\n2 0\n')
+    assert arrows(path) == {'"2': 2, '2"': 2} and vl.read_graph(path).n_nodes == 3
+
+
+def test_a_second_network_in_a_project_is_doubted(write):
+    first = "*Network one\n*Vertices 2\n*Edges\n1 2\n*Partition sex\n*Vertices 2\n1\n2\n"
+    assert vl.read_graph(write(first)).n_links == 1
+    with pytest.warns(vl.ReadingWarning, match="first network"):
+        vl.read_graph(write(first + first))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("<gexf/>", "no <graph> element"),
+        ("\n\n<gexf>\n<graph></gexf>", "breaks on line 4"),
+        (gexf('<edge source="a"/>'), "has no target"),
+        (graphml("<hyperedge/>"), "hyperedges"),
+        (graphml('<edge source="a" target="b" directed="up"/>'), "true or false"),
+        ("*Vertices many\n", "followed by their number"),
+        ("*Vertices 2\n*Edges\n1 x\n", "line 3.*no vertex 'x'"),
+        ("*Vertices 2\n*Edges\n1 2 1,5\n", "'1,5' is not a number"),
+        ("*Vertices 3\n*Matrix\n0 1 0\n", "lacks 2 row"),
+        ("graph [ node 5 ]", "each node must be a list"),
+    ],
+)
+def test_a_broken_file_is_refused_in_plain_words(write, text, message):
+    with pytest.raises(ValueError, match=message):
+        vl.read_graph(write(text))

@@ -1,0 +1,50 @@
+import pytest
+
+from voterlib.readers.opinions import parse_initial
+
+LABELS = ["007", "7", "#José"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "7,0\n#José,2\n007,1\n",
+        "name;opinion\r\n7;0,0\r\n#José;2,0\r\n007;1,0\r\n".encode("cp1252"),
+        "opinion\twho\nFALSE\t7\n2\t#José\nTRUE\t007\n".encode("utf-16"),
+        ",0\n7,0\n#José,2\n007,1\n",
+        '"","id","vote"\n"1","7",0\n"2","#José",2\n"3","007",1\n',
+        "% a survey\n7 0\n#José 2\n007 1\n7 0\n",
+    ],
+)
+def test_spellings_of_one_table(write, content):
+    assert parse_initial(str(write(content)), LABELS, {})[0] == [1, 0, 2]
+
+
+def test_labels_need_not_be_text_and_may_come_from_r(write):
+    assert parse_initial(str(write("1e+05,1\n1,0\n")), [1, 100_000], {})[0] == [0, 1]
+
+
+def test_the_networks_code_page_holds(write):
+    path = str(write("Вера,1\nАнна,0\n".encode("cp1251")))
+    assert parse_initial(path, ["Анна", "Вера"], {"encoding": "cp1251"})[0] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a,1\n", "no opinion for 'b'"),
+        ("x,1\na,1\nb,0\n", "no node 'x'"),
+        ("a,1\nB,0\n", "no opinion for 'b', and the network has no node 'B'"),
+        ("a,yes\nb,no\n", "line 1: 'yes' is no opinion"),
+        ("a,1\nb,0.5\n", "line 2: '0.5' is no opinion"),
+        ("a,1\nb,0\na,0\n", "line 3 gives 'a' a second opinion"),
+        ("a,1,5\nb,0,6\n", "3 column"),
+        ("a,1\nb,0\nc,1,2\n", "line 3: expected 2 fields"),
+        ("who,opinion\n", "no opinion for 'a', 'b'"),
+        ("", "no rows"),
+    ],
+)
+def test_a_refusal_names_the_cause_and_no_option_of_the_network(write, content, message):
+    with pytest.raises(ValueError, match=f"data.txt: .*{message}") as caught:
+        parse_initial(str(write(content)), ["a", "b"], {})
+    assert "=" not in str(caught.value)

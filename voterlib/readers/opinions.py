@@ -1,0 +1,121 @@
+"""Initial opinions as a user types them: a chance, a list, or a file of labels and opinions."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from voterlib.inputs.labels import name_some
+
+from .identity import plain_number
+from .source import read_text
+from .table import Table, from_text
+from .values import NUMERIC, Column, kind_of
+
+_TRUTH = {"true": "1", "false": "0"}
+_SHAPE = "Opinions are read from a table of two columns: a node's label, and 0, 1, 2 and so on"
+
+
+def parse_initial(
+    text: str, labels: Sequence[Any], reading: dict[str, Any]
+) -> tuple[float | list[int], list[str]]:
+    """The value of `initial` for a chance, "0,1,1", "distinct" or a file's name; and notes on it.
+
+    `reading` holds the options with which the network was read.
+    """
+    if text == "distinct":
+        return list(range(len(labels))), []
+    with suppress(ValueError):
+        if "," in text:
+            return [int(opinion) for opinion in text.split(",")], []
+        return float(text), []
+    path = Path(os.path.expanduser(text))
+    if not os.path.isfile(path):
+        raise FileNotFoundError(
+            "initial must be a chance such as 0.5, opinions such as 0,1,1, the word distinct, "
+            f"or a file of labels and opinions, but there is no file {text!r}"
+        )
+    try:
+        return _read_opinions(path, [str(label) for label in labels], reading)
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from None
+
+
+def _read_opinions(
+    path: Path, labels: list[str], reading: dict[str, Any]
+) -> tuple[list[int], list[str]]:
+    nodes = set(labels)
+    if len(nodes) < len(labels):
+        raise ValueError("some nodes' labels are spelt alike, so a file cannot tell them apart")
+    people, opinions = _two_columns(_read_table(path, nodes, reading.get("encoding")), nodes)
+    given: dict[str, int] = {}
+    for row, opinion in enumerate(_whole_numbers(opinions)):
+        label = people.values[people.codes[row]]
+        if label not in nodes and plain_number(label) in nodes:
+            label = plain_number(label) or label
+        if given.setdefault(label, opinion) != opinion:
+            raise ValueError(f"{people.place(row)} gives {label!r} a second opinion")
+
+    missing = [label for label in labels if label not in given]
+    foreign = [label for label in given if label not in nodes]
+    faults = []
+    if missing:
+        faults.append(f"it has no opinion for {name_some(missing)}")
+    # Those outside the largest component are no nodes. A misspelt node still shows, as missing.
+    if foreign and (missing or not reading.get("largest_component")):
+        faults.append(f"the network has no node {name_some(foreign)}")
+    if faults:
+        raise ValueError(", and ".join(faults))
+    notes = [f"{path.name}: the opinions of {len(labels):,} nodes."]
+    if foreign:
+        notes.append(f"Left out {name_some(foreign)}: not in the largest component.")
+    return [given[label] for label in labels], notes
+
+
+def _read_table(path: Path, nodes: set[str], encoding: str | None) -> Table:
+    """All rows, any header included. The network's code page holds if the file is not Unicode."""
+    comments = "".join(set("#%") - {label[:1] for label in nodes})
+    notes: list[str] = []
+    try:
+        text = read_text(path, None, notes)
+        if encoding and any("Windows-1252" in note for note in notes):
+            text = read_text(path, encoding, notes)
+        return from_text(text, None, False, comments, (), notes)
+    except ValueError as error:
+        # The options that the advice names are those of the network's file, so leave it out.
+        cause = re.sub(r"(: |\. | \(|, or )(?:(?!: |\. | \().)*\b[a-z]+=.*", "", str(error))
+        raise ValueError(f"{cause}. {_SHAPE}") from None
+
+
+def _two_columns(table: Table, nodes: set[str]) -> tuple[Column, Column]:
+    """The labels and the opinions, in whichever order they stand, without a header."""
+    columns = [column for column in table.columns if column.kind != "empty"]
+    if len(columns) == 3 and not table.row(0)[0]:
+        columns = columns[1:]  # pandas and R write the rows' numbers first, under no name
+    if len(columns) != 2:
+        raise ValueError(f"it has {len(columns)} column(s). {_SHAPE}")
+    people, opinions = sorted(columns, key=lambda column: -len(column.distinct & nodes))
+    label, opinion = (column.values[column.codes[0]] for column in (people, opinions))
+    is_opinion = kind_of(opinion) in NUMERIC or opinion.lower() in _TRUTH
+    is_from_pandas = opinion == "0" and label not in nodes and label.lower() in ("", "index")
+    if is_from_pandas or (not is_opinion and (label not in nodes or _repeats_first(people))):
+        body = np.arange(1, len(table))
+        return people.select(body), opinions.select(body)
+    return people, opinions
+
+
+def _repeats_first(column: Column) -> bool:
+    return bool((column.codes[1:] == column.codes[0]).any())
+
+
+def _whole_numbers(column: Column) -> list[int]:
+    cells = [_TRUTH.get(cell.lower(), cell) for cell in column.values]
+    cells = [re.sub(r"[.,]0{1,2}$", "", cell) for cell in cells]
+    bad = [not re.fullmatch("[0-9]{1,9}", cell) for cell in cells]
+    if any(bad):
+        column.refuse(bad, "is no opinion: they are whole numbers, 0, 1, 2 and so on")
+    return [int(cells[code]) for code in column.codes]
