@@ -123,6 +123,8 @@ def test_one_number_in_two_spellings_is_one_person(write):
         (G, "user,item\n1,101\n2,101\n", (3, 2)),
         (G, "from,to,weight\na,b,0\nb,a,2\n", (2, 1)),
         (G, "Source,Target,Id\na,b,0\nb,c,1\n", (3, 2)),
+        (G, "a b 0\nb c 1\nc d 2\n", (4, 3)),
+        (G, "who,pal,class1,class2\na,b,X,X\nb,c,X,Y\nc,d,Y,Y\nd,a,Y,X\n", (4, 4)),
         (G, "from,to,distance\na,b,0\nb,c,0\n", (3, 2)),
         (C, "t,i,j,class_i,class_j\n1,1,2,A,B\n2,2,3,B,B\n3,3,1,B,A\n", (3, 3, 3)),
         (C, "t,i,j,age_i,age_j\n1,1,2,30,30\n2,2,3,31,31\n3,3,1,32,32\n", (3, 3, 3)),

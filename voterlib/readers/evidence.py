@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .doubts import Doubt
-from .names import is_measure, is_timely, named_ends, role_of, span_end
+from .names import describes_people, is_measure, is_timely, named_ends, role_of, span_end
 from .sides import side_role
 from .table import Table, title
 from .values import NUMERIC, Column
@@ -50,6 +50,8 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
     named = named_ends([column.name for column in columns])
     if named and any(columns[k].kind in ("date", "clock") for k in named):
         named = None  # from and to, as times
+    if named and named[0] >= 2 and describes_people(columns[named[0]].name):
+        named = None  # class1 and class2, after the people whose classes they are
     if not named or not role_of(columns[named[0]].name):
         _refuse_other_layouts(table)
     able = [k for k in range(len(columns)) if k in (named or ()) or _may_be_labels(table, k)]

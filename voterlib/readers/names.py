@@ -86,6 +86,11 @@ def is_member(name: str) -> bool:
     return not _MEMBERS.isdisjoint(words_of(name))
 
 
+def describes_people(name: str) -> bool:
+    """Whether the name is that of something a person has, such as class1 or age_i."""
+    return is_group(name) or not {*_STATES, "sex", "gender"}.isdisjoint(words_of(name))
+
+
 def may_name_people(name: str) -> bool:
     """Whether a column of this name may be part of a label, unlike an amount or a passing state."""
     words = words_of(name)

@@ -67,7 +67,9 @@ def settle_zeros(
         doubted &= ~np.isin(codes, codes[~zero])
     is_clearly_weight = name == links.weight or is_weight(name)
     if links.is_unnamed and doubted.any():  # it may be a time or a row's number, which start at 0
-        is_clearly_weight = len(np.unique(links.attributes[name])) <= _FEW
+        values = links.attributes[name]
+        rises = len(values) > 2 and (np.diff(values) > 0).all()
+        is_clearly_weight = len(np.unique(values)) <= _FEW and not rises
     if doubted.sum() >= (1 if is_clearly_weight else max(2, _COMMON * len(zero))):
         notes.append(
             Doubt(
