@@ -1,4 +1,5 @@
 import io
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -127,6 +128,35 @@ def test_variants(capsys):
     runs = vl.simulate(graph, vl.Ageing(1), zealots={"a": 2}, runs=50, seed=1, **options)
     printed = capsys.readouterr().out
     assert repr(runs) in printed and "exponential clocks of mean 1" in printed
+
+
+def test_opinions_come_from_a_file_that_is_never_overwritten(capsys):
+    Path("edges.csv").write_text("source,target\nZoe,Ann\nAnn,Bo\nfar,away\n")
+    Path("start.csv").write_text("name,opinion\nZoe,1\nAnn,0\nBo,0\nfar,1\n")
+    command = [*SIMULATE, "--directed", "--largest-component", "--initial=start.csv", "--seed=1"]
+    assert main([*command, "--out=runs.csv"]) == 0
+    assert set(pd.read_csv("runs.csv")["winner"]) == {1}
+    assert "Left out 'far'" in capsys.readouterr().out
+    assert main([*command, "--out=start.csv", "--force"]) == 1
+    assert "is the input file" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "counts"),
+    [
+        ("a b 1\nb c 0\n", "--zero-weights='drop'", "3 nodes, 1 links"),
+        ("user,item\n1,1\n1,2\n", "--bipartite=True", "3 nodes, 2 links"),
+        ("i,j,relation\na,b,x y\nb,c,z\n", "--relation='x y'", "3 nodes, 1 links"),
+        ("i,j\n1.5E+17,2\n2,3\n", "--literal-labels=True", "3 nodes, 2 links"),
+    ],
+)
+def test_advice_can_be_pasted(capsys, text, flag, counts):
+    Path("edges.csv").write_text(text)
+    assert main(["inspect", "edges.csv"]) == 0
+    assert flag in capsys.readouterr().out
+    assert main(["inspect", "edges.csv", *shlex.split(flag)]) == 0
+    printed = capsys.readouterr().out
+    assert counts in printed and flag not in printed
 
 
 def test_times(capsys):

@@ -37,11 +37,14 @@ def test_names_stay_text(tmp_path, stem):
 def test_a_variant_with_no_consensus_gets_its_curves(tmp_path):
     (tmp_path / "e.csv").write_text("from,to\na,b\nb,c\nc,a\nd,a\n")
     parameters = {"file": "e.csv", "directed": "true", "zealots": "a=1, d=0", "times": "1,5"}
-    parameters |= {"law": "ageing:1", "ages": "zero", "rule": "voter", "runs": "50"}
+    parameters |= {"law": "ageing:1", "ages": "zero", "rule": "voter", "runs": "5e1"}
+    (tmp_path / "start.csv").write_text("who,opinion\nd,0\nc,1\nb,2\na,1\n")
+    parameters |= {"initial": "start.csv", "opinions": "3e0"}
     command = [sys.executable, "-m", "papermill", NOTEBOOKS / "16_your_network.ipynb", "mine.ipynb"]
     command += [word for item in parameters.items() for word in ("-p", *item)]
     subprocess.run(command, cwd=tmp_path, check=True)
     assert "zealots hold different opinions" in (tmp_path / "mine.ipynb").read_text("utf-8")
+    assert "the opinions of 4 nodes" in (tmp_path / "mine.ipynb").read_text("utf-8")
     curves = pd.read_csv(tmp_path / "out" / "figures" / "your_curves.csv")
     assert list(curves.time) == [1, 5, 1, 5] and (curves.ongoing == 1).all()
 

@@ -68,6 +68,22 @@ READER_OPTIONS: dict[str, dict[str, Any]] = {
     },
     "split": {"metavar": "MARKS", "help": "what separates several labels in one cell"},
     "sheet": {"metavar": "NAME", "help": "the sheet of a workbook"},
+    "bipartite": {
+        "type": _truth,
+        "metavar": "true|false",
+        "help": "whether the two node columns hold two kinds of node",
+    },
+    "literal_labels": {
+        "type": _truth,
+        "metavar": "true|false",
+        "help": "whether labels such as 1e+05 are right as they stand",
+    },
+    "relation": {
+        "action": "append",
+        "metavar": "NAME",
+        "help": "keep the links of this relation; repeat it to merge several",
+    },
+    "zero_weights": {"choices": ("drop", "keep"), "help": "what becomes of rows of weight 0"},
     "dayfirst": {"type": _truth, "metavar": "true|false", "help": "whether 01/02 is 1 February"},
 }
 
@@ -81,8 +97,8 @@ def as_flags(text: str) -> str:
 
     text = re.sub(r"ignore=(\[(?:'[^'\\]*'(?:, )?)*\])", ignore, text)
     valued = [name for name, keywords in READER_OPTIONS.items() if "action" not in keywords]
-    names = "|".join([*valued, "ages", "reset", "opinions"])
-    return re.sub(rf"(?<=[ (])({names})=", r"--\1=", text)
+    names = "|".join([*valued, "relation", "ages", "reset", "opinions"])
+    return re.sub(rf"(?<=[ (])({names})=", lambda match: f"--{match[1].replace('_', '-')}=", text)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -182,7 +198,11 @@ def _runs(command: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="CSV", help="write one row a run")
     add("--force", action="store_true", help="replace output files that exist")
     add("--seed", type=_whole, help="default: drawn, and printed")
-    add("--initial", default="0.5", help="the chance of opinion 1 (0.5); 0,1,1,...; or distinct")
+    add(
+        "--initial",
+        default="0.5",
+        help="the chance of opinion 1 (0.5); a file of labels and opinions; 0,1,1,...; or distinct",
+    )
     add("--workers", type=_whole, metavar="N", help="threads (default: all cores)")
     add("--store", metavar="DIR", help="keep finished runs here, and reuse them")
     add("--scheduler", default="", metavar="ADDRESS", help="simulate on this Dask scheduler")

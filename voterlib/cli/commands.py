@@ -1,8 +1,9 @@
 """What each command does with its flags."""
 
+import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -45,14 +46,14 @@ def simulate(
         raise ValueError("--times excludes --precision, --survival, --max-time and --count-flips")
     if not times and options.pop("noise"):
         raise ValueError("with --noise no consensus lasts: follow the model with --times")
-    paths = _outputs(file, force, out=out, survival=survival)
+    paths = _outputs([file, initial], force, out=out, survival=survival)
     clock, tables = parse_law(law), {}
     reading = _reading(options)
     with _advice_as_flags(), connect(scheduler) as executor:
         graph = vl.read_graph(file, **reading)
         print(as_flags(repr(graph)), flush=True)
         options |= {"executor": executor, "seed": checks.seed(options["seed"])}
-        options["initial"] = _initial(initial, graph.n_nodes)
+        options["initial"] = _initial(initial, graph.labels, reading)
         options["zealots"] = parse_zealots(zealots, graph.labels)
         of_runs = {name: options.pop(name) for name in ("runs", "count_flips") if name in options}
         if precision is not None:
@@ -61,7 +62,7 @@ def simulate(
             tables = compare.by_times(graph, clock, law, times, **options, **of_runs)
         elif precision is None or paths or of_runs:
             tables = compare.by_runs(graph, clock, law, **options, **of_runs)
-    for name, path in _outputs(file, force, **paths).items():
+    for name, path in _outputs([file], force, **paths).items():
         write_csv(tables[name], path)
 
 
@@ -81,13 +82,13 @@ def replay(
     from voterlib.running.cluster import connect
     from voterlib.suite import causes, records
 
-    paths = _outputs(file, force, out=out, summary=summary)
+    paths = _outputs([file, initial], force, out=out, summary=summary)
     reading, seed = _reading(options), checks.seed(options.pop("seed"))
     with _advice_as_flags(), connect(scheduler) as executor:
         contacts = records.in_unit(vl.read_contacts(file, **reading), unit)
         print(as_flags(repr(contacts)), flush=True)
         records.require_playable(contacts, "--largest-component")
-        options |= {"executor": executor, "initial": _initial(initial, contacts.n_nodes)}
+        options |= {"executor": executor, "initial": _initial(initial, contacts.labels, reading)}
         found = {}
         for name, record in records.readings(contacts, merge).items():
             print(f"\n{name.capitalize()}: {records.burstiness(record, seed)}", flush=True)
@@ -96,7 +97,7 @@ def replay(
             print(found[name], flush=True)
     print(f"\n{causes.verdict(found)}\nSeed: {seed}")
     tables = {"out": causes.every_run(found), "summary": causes.summary(found)}
-    for name, path in _outputs(file, force, **paths).items():
+    for name, path in _outputs([file], force, **paths).items():
         write_csv(tables[name], path)
 
 
@@ -141,19 +142,19 @@ def _advice_as_flags() -> Iterator[None]:
         raise ValueError(as_flags(text)) from None
 
 
-def _initial(text: str, nodes: int) -> float | list[int]:
-    """A chance, one opinion a node separated by commas, or `distinct`."""
-    if text == "distinct":
-        return list(range(nodes))
+def _initial(text: str, labels: Sequence[Any], reading: dict[str, Any]) -> float | list[int]:
+    from voterlib.readers.opinions import parse_initial
+
     try:
-        return [int(opinion) for opinion in text.split(",")] if "," in text else float(text)
-    except ValueError:
-        raise ValueError(
-            f"--initial must be a chance such as 0.5 or opinions such as 0,1,1, not {text!r}"
-        ) from None
+        initial, notes = parse_initial(text, labels, reading)
+    except FileNotFoundError as error:
+        raise ValueError(f"--{error}") from None
+    for note in notes:
+        print(note, flush=True)
+    return initial
 
 
-def _outputs(source: Path, force: bool, **flags: Path | None) -> dict[str, Path]:
+def _outputs(sources: list[Path | str], force: bool, **flags: Path | None) -> dict[str, Path]:
     """The files asked for. Refuse those that cannot be written, or would replace something."""
     paths = {name: path for name, path in flags.items() if path}
     if len({path.resolve() for path in paths.values()}) < len(paths):
@@ -166,10 +167,15 @@ def _outputs(source: Path, force: bool, **flags: Path | None) -> dict[str, Path]
         if not path.exists():
             path.touch()
             path.resolve().unlink()
-        elif source.exists() and path.samefile(source):
+        elif any(_is_same_file(path, source) for source in sources):
             raise ValueError(f"{path} is the input file; choose another name")
         elif not force:
             raise FileExistsError(f"{path} exists; choose another name or pass --force")
         else:
             path.open("a").close()
     return paths
+
+
+def _is_same_file(path: Path, source: Path | str) -> bool:
+    source = os.path.expanduser(source)
+    return os.path.exists(source) and path.samefile(source)
