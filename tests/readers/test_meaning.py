@@ -98,6 +98,10 @@ def test_a_doubt_and_the_option_that_settles_it(write, read, text, option, expec
 def test_a_second_header_above_text_labels_is_doubted(write):
     with pytest.warns(vl.ReadingWarning, match="line 2.*second header"):
         assert counts(G(write("from,to,weight\nwho,whom,how often\na,b,1\nb,c,2\n"))) == (3, 2)
+    path = write("from,to\nPerson 1,Person 2\nann,bo\nbo,cy\n")
+    with pytest.warns(vl.ReadingWarning, match="header=True"):
+        assert counts(G(path)) == (3, 2)
+    assert counts(G(path, header=True)) == (5, 3)
 
 
 def test_ids_that_lost_their_last_digits_are_doubted():
@@ -129,6 +133,8 @@ def test_one_number_in_two_spellings_is_one_person(write):
         (C, "t,i,j,class_i,class_j\n1,1,2,A,B\n2,2,3,B,B\n3,3,1,B,A\n", (3, 3, 3)),
         (C, "t,i,j,age_i,age_j\n1,1,2,30,30\n2,2,3,31,31\n3,3,1,32,32\n", (3, 3, 3)),
         (G, "from,to\nn1,n2\nn3,n4\nn4,n5\n", (5, 3)),
+        (G, "from,to\nTeam A,Team B\nOslo,Rome\nRome,Bern\n", (5, 3)),
+        (G, "from,to\nNode A,Node B\nNode C,Node D\nNode D,Node E\n", (5, 3)),
         (G, "from,to,weight\nid,id,calls\n1,2,3\n2,3,4\n", (3, 2)),
         (G, ",,Style\nVertex 1,Vertex 2,Colour\na,b,red\nb,c,red\n", (3, 2)),
         (C, "Who,Whom,When\nSender,Receiver,Time (s)\na,b,5\nb,c,9\n", (3, 2, 2)),
@@ -147,6 +153,8 @@ def test_a_direction_for_each_row(write):
     assert G(write("i,j,directed\na,b,TRUE\nb,c,FALSE\n"), directed=True).n_links == 3
     with pytest.warns(vl.ReadingWarning, match="'in' is not Directed"):
         G(write("i,j,direction\na,b,in\nb,c,out\n"), directed=True)
+    with pytest.warns(vl.ReadingWarning, match="'Undir.' is not Directed"):
+        G(write("i,j,Type\na,b,Undir.\nb,c,Undirected\nc,d,Undirected\n"), directed=True)
 
 
 @pytest.mark.parametrize(

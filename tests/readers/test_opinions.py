@@ -11,8 +11,10 @@ LABELS = ["007", "7", "#José"]
         "7,0\n#José,2\n007,1\n",
         "name;opinion\r\n7;0,0\r\n#José;2,0\r\n007;1,0\r\n".encode("cp1252"),
         "opinion\twho\nFALSE\t7\n2\t#José\nTRUE\t007\n".encode("utf-16"),
+        "Who,Vote\nname,opinion\n7,0\n#José,2\n007,1\n",
         ",0\n7,0\n#José,2\n007,1\n",
         '"","id","vote"\n"1","7",0\n"2","#José",2\n"3","007",1\n',
+        "7,0\n#Jose\u0301,2.000e+00\n007,1E+00\n",
         "% a survey\n7 0\n#José 2\n007 1\n7 0\n",
     ],
 )

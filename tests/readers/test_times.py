@@ -43,6 +43,9 @@ def times(write, header, *cells, **options):
         ("when", ["2021-10-31 02:00 CET+01:00", "2021-10-31 02:00 EST-0500"], [6 * HOUR]),
         ("when", ["3 May 2020 10:00 GMT +02:00", "3 May 2020 11:00 GMT +00:00"], [3 * HOUR]),
         ("when", ["3 May 2020 1:00 PM CET+01:00", "3-May-2020 14:00"], [2 * HOUR]),
+        ("when", ["3 May 2020 10:00 (GMT+02:00)", "3 May 2020 11:00"], [3 * HOUR]),
+        ("time,offset", ["2020-05-03 10:00,1", "2020-05-03 11:00,-4"], [6 * HOUR]),
+        ("time,zone", ["2020-05-03 10:00,1", "2020-05-03 11:00,4"], [HOUR]),
         ("day,time,tz", ["2020-05-03,10:00,+0200", "2020-05-03,11:00,-0100"], [4 * HOUR]),
         ("time,utc_offset", ["2020-05-03 10:00,5.5", "2020-05-03 11:00,0"], [6.5 * HOUR]),
         ("time,zone", ["2021-03-28 01:00,Europe/Rome", "2021-03-28 04:00,Europe/Rome"], [2 * HOUR]),
@@ -87,7 +90,7 @@ def test_a_zone_that_is_only_named_is_refused(write):
 def test_a_column_of_unclear_zones_is_doubted(write):
     cells = "2020-05-03 10:00,CST", "2020-05-03 11:00,IST"
     with pytest.warns(vl.ReadingWarning, match="'CST' names no one zone.*columns="):
-        times(write, "t,tz", *cells)
+        times(write, "t,zone", *cells)
     assert np.diff(times(write, "t,tz", *cells, columns="i j t _")) == [HOUR]
 
 

@@ -58,7 +58,9 @@ def offset_seconds(zone: str) -> float | None:
     offset = re.fullmatch(rf"[A-Za-z]*\s?({_OFFSET})", zone)
     if offset:
         sign, hours, minutes = re.findall(r"(.)(\d\d?):?(\d*)", offset[1])[0]
-        seconds: float = int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0))
+        seconds = 3600.0 * int(hours) + 60 * int(minutes or 0)
+        if sign == "-":
+            seconds = -seconds
     elif re.fullmatch(r"[-+]?\d\d?([.,](0|5|75)0*)?", zone):
         seconds = 3600 * float(zone.replace(",", "."))
     else:
@@ -68,7 +70,10 @@ def offset_seconds(zone: str) -> float | None:
 
 def has_zone(cell: str) -> bool:
     """Whether a date or a time of day gives its own zone."""
-    return bool(re.search(rf":\d\d.*(Z$|UTC|GMT|(?<![a-z\d]){_OFFSET})|:[\d.,]+{_OFFSET}|Z$", cell))
+    after_clock = re.search(r":\d\d(?::\d\d)?(.*)", cell)
+    if not after_clock:
+        return cell.endswith("Z")
+    return bool(re.search(rf"Z\b|UTC|GMT|{_OFFSET}", after_clock[1]))
 
 
 @cache
@@ -120,7 +125,12 @@ def _zone(name: str | None, offset: int | None) -> timezone:
 
 def _from_words(cell: str) -> datetime | None:
     # dateutil reads CET+01:00 as POSIX does, an hour behind, and ignores the offset in GMT +02:00.
-    day, colon, rest = re.sub(r"\(.*\)$", " ", cell).partition(":")
+    remarked = re.fullmatch(r"(.*?)\((.*)\)", cell)
+    if remarked:
+        cell, remark = remarked.groups()
+        if not has_zone(cell) and re.search(_OFFSET, remark):
+            cell += f" {remark}"
+    day, colon, rest = cell.partition(":")
     cell = day + colon + _WORD_BEFORE_OFFSET.sub(" ", rest)
     try:
         date = parser.parse(cell, _Calendar(), default=datetime(_NO_YEAR, 1, 1), tzinfos=_zone)

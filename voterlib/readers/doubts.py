@@ -3,6 +3,7 @@
 import re
 
 MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "unknown", "-", "?", "\\n"}
+MISSING |= {"#ref!", "#value!", "#name?", "#div/0!"}  # a spreadsheet's broken cells
 
 
 class ReadingWarning(UserWarning):

@@ -56,8 +56,9 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
         _refuse_other_layouts(table)
     able = [k for k in range(len(columns)) if k in (named or ()) or _may_be_labels(table, k)]
     if len(able) < 2:
-        others = [title(table, k) for k in range(len(columns)) if k not in able]
-        cause = f"no two columns hold nodes: the {others[0]} seems to hold no labels"
+        cause = "no two columns hold nodes"
+        if len(columns) == 2:
+            cause += f": the {title(table, 1 if 0 in able else 0)} seems to hold no labels"
         ask(table, cause, _with_times(table, [(0, 1), (1, 2)], timed))
     plain = [k for k in able if not _hints_at_time(columns[k])]
     usual = named or _usual(columns, plain if len(plain) > 1 else able, timed)

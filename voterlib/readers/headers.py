@@ -7,8 +7,10 @@ from itertools import zip_longest
 import numpy as np
 
 from .doubts import MISSING, Doubt
-from .names import named_ends, role_of
+from .names import named_ends, role_of, words_of
 from .values import Column, kind_of
+
+_NODE_WORDS = ("vertex", "node", "id", "name", "person", "actor")
 
 
 def is_wordy(row: list[str]) -> bool:
@@ -62,8 +64,8 @@ def names_from_two_rows(
 ) -> list[str] | None:
     """The columns' names if the row below `top` is a second header, of names or of units.
 
-    Such a row has words that occur nowhere below it, and they name a pair of nodes or stand above
-    every column of numbers. If it is `settled` that there is a header, weaker evidence is not used.
+    Such a row holds no node's label, and it names a pair of nodes or has words above columns of
+    numbers. If the user has `settled` that there is a header, weak evidence is not enough.
     """
     if len(body[0].codes) < 3:
         return None
@@ -71,18 +73,15 @@ def names_from_two_rows(
     if not is_wordy(top) or not is_wordy(second):
         return None
     below = [column.select(np.arange(1, len(column.codes))) for column in body]
-    words = [cell for cell in top + second if cell]
+    ends = named_ends(second) or named_ends(top) or range(len(second))
+    words = [row[k] for row in (top, second) for k in ends if k < len(row) and row[k]]
     if any(word in column.distinct for word in words for column in below):
         return None
-    above_numbers = [
-        cell for cell, c in zip(second, below, strict=True) if c.kind not in ("text", "empty")
-    ]
-    n_described = sum(cell.lower() not in {"", *MISSING} for cell in above_numbers)
-    names_nodes = named_ends(second) is not None and not _like_codes(second, below)
+    evidence = _evidence_of_second_header(top, second, below)
     place = body[0].place(0)
-    if names_nodes or n_described > 1:
+    if evidence == "clear":
         notes.append(f"{place.capitalize()} is a second header.")
-    elif n_described and named_ends(top) and not settled:
+    elif evidence == "weak" and not settled:
         notes.append(
             Doubt(
                 f"Took {place} ({' '.join(second)[:60]!r}) for a second header. If it is one, "
@@ -91,9 +90,28 @@ def names_from_two_rows(
         )
     else:
         return None
-    if named_ends(top) and not names_nodes:
-        return top
-    return [lower or upper for upper, lower in zip_longest(top, second, fillvalue="")]
+    is_fuller = second.count("") < top.count("")
+    use_second = not named_ends(top) and (named_ends(second) or is_fuller)
+    first_choice, other = (second, top) if use_second else (top, second)
+    return [name or spare for name, spare in zip_longest(first_choice, other, fillvalue="")]
+
+
+def _evidence_of_second_header(top: list[str], second: list[str], below: list[Column]) -> str:
+    """One of clear, weak and none."""
+    numeric = [k for k, column in enumerate(below) if column.kind not in ("text", "empty")]
+    described = [k for k in numeric if second[k] and second[k].lower() not in MISSING]
+    if numeric and set(second) <= {"", "-"}:
+        return "clear"  # a row for units, which gives none
+    ends = named_ends(second)
+    if ends and not _like_codes(second, below):
+        name = second[ends[0]]
+        if described or role_of(name) or not any(top[: ends[1] + 1]):
+            return "clear"
+        if named_ends(top) and words_of(name)[0] in _NODE_WORDS:
+            return "none" if any(name[:-1] in cell for cell in below[ends[0]].values) else "weak"
+    if set(named_ends(top) or (0, 1)) <= set(described):
+        return "clear"  # words where the nodes are numbers
+    return "weak" if described and named_ends(top) else "none"
 
 
 def _like_codes(top: list[str], body: list[Column]) -> bool:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ from .table import Table, from_text
 from .values import NUMERIC, Column, kind_of
 
 _TRUTH = {"true": "1", "false": "0"}
+_HEADERS = 2  # the most rows of header
 _SHAPE = "Opinions are read from a table of two columns: a node's label, and 0, 1, 2 and so on"
 
 
@@ -52,11 +54,10 @@ def _read_opinions(
     if len(nodes) < len(labels):
         raise ValueError("some nodes' labels are spelt alike, so a file cannot tell them apart")
     people, opinions = _two_columns(_read_table(path, nodes, reading.get("encoding")), nodes)
+    spellings = [_as_the_network_spells(label, nodes) for label in people.labels()]
     given: dict[str, int] = {}
     for row, opinion in enumerate(_whole_numbers(opinions)):
-        label = people.values[people.codes[row]]
-        if label not in nodes and plain_number(label) in nodes:
-            label = plain_number(label) or label
+        label = spellings[people.codes[row]]
         if given.setdefault(label, opinion) != opinion:
             raise ValueError(f"{people.place(row)} gives {label!r} a second opinion")
 
@@ -74,6 +75,15 @@ def _read_opinions(
     if foreign:
         notes.append(f"Left out {name_some(foreign)}: not in the largest component.")
     return [given[label] for label in labels], notes
+
+
+def _as_the_network_spells(label: str, nodes: set[str]) -> str:
+    """The node that the label stands for, which may differ in how a number or an accent is kept."""
+    accents = [unicodedata.normalize(form, label) for form in ("NFC", "NFD")]
+    for spelling in (label, plain_number(label), *accents):
+        if spelling is not None and spelling in nodes:
+            return spelling
+    return label
 
 
 def _read_table(path: Path, nodes: set[str], encoding: str | None) -> Table:
@@ -99,22 +109,25 @@ def _two_columns(table: Table, nodes: set[str]) -> tuple[Column, Column]:
     if len(columns) != 2:
         raise ValueError(f"it has {len(columns)} column(s). {_SHAPE}")
     people, opinions = sorted(columns, key=lambda column: -len(column.distinct & nodes))
-    label, opinion = (column.values[column.codes[0]] for column in (people, opinions))
-    is_opinion = kind_of(opinion) in NUMERIC or opinion.lower() in _TRUTH
-    is_from_pandas = opinion == "0" and label not in nodes and label.lower() in ("", "index")
-    if is_from_pandas or (not is_opinion and (label not in nodes or _repeats_first(people))):
-        body = np.arange(1, len(table))
-        return people.select(body), opinions.select(body)
-    return people, opinions
+    start = 0
+    while start < min(len(table), _HEADERS) and _is_header(people, opinions, start, nodes):
+        start += 1
+    body = np.arange(start, len(table))
+    return people.select(body), opinions.select(body)
 
 
-def _repeats_first(column: Column) -> bool:
-    return bool((column.codes[1:] == column.codes[0]).any())
+def _is_header(people: Column, opinions: Column, row: int, nodes: set[str]) -> bool:
+    """Whether the row has a word for an opinion, and is not the only row of a node."""
+    label, opinion = (column.values[column.codes[row]] for column in (people, opinions))
+    if label in nodes and np.count_nonzero(people.codes == people.codes[row]) == 1:
+        return False
+    is_from_pandas = opinion == "0" and label in ("", "index")  # a Series without a name
+    return is_from_pandas or not (kind_of(opinion) in NUMERIC or opinion.lower() in _TRUTH)
 
 
 def _whole_numbers(column: Column) -> list[int]:
     cells = [_TRUTH.get(cell.lower(), cell) for cell in column.values]
-    cells = [re.sub(r"[.,]0{1,2}$", "", cell) for cell in cells]
+    cells = [re.sub(r"[.,]0{1,2}$", "", plain_number(cell) or cell) for cell in cells]
     bad = [not re.fullmatch("[0-9]{1,9}", cell) for cell in cells]
     if any(bad):
         column.refuse(bad, "is no opinion: they are whole numbers, 0, 1, 2 and so on")

@@ -1,6 +1,8 @@
 """Side columns, which change what a row means: its time zone, its direction and its relation."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -14,11 +16,12 @@ from .values import Column
 
 SIDE_ROLES = ("timezone", "direction", "relation")
 _EVIDENT_ZONE = re.compile(
-    r"[-+](0\d|1[0-4]):?(00|30|45)|(UTC|GMT) ?[-+][\d:]+"
+    r"[-+](0\d|1[0-4]):?(00|30|45)|(UTC|GMT)( ?[-+][\d:]+)?"
     r"|(Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/\S+"
 )
 _IS_ONE_WAY = {"directed": True, "undirected": False, "mutual": False}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_SAMPLE = 200  # rows that tell what a column holds
 _QUARTER_HOUR = 900  # clocks change at no finer times
 
 
@@ -27,12 +30,23 @@ def side_role(table: Table, k: int) -> str:
     column = table.columns[k]
     if column.kind == "empty" or len(table.columns) < 3:
         return ""
-    if all(cell.lower() in _IS_ONE_WAY for cell in column.values if cell):
+    first = [column.values[code] for code in column.codes[:_SAMPLE] if column.values[code]]
+    if _most(cell.lower() in _IS_ONE_WAY for cell in first):
         return "direction"
-    zones = (cell for cell in column.values if cell not in ("", "Z", "UTC", "GMT"))
-    if all(map(_EVIDENT_ZONE.fullmatch, zones)) and any(c.is_dated() for c in table.columns):
+    is_zone = _most(bool(_EVIDENT_ZONE.fullmatch(cell)) for cell in first)
+    if column.name.lower() == "zone":
+        is_zone |= _most(bool(re.fullmatch("[A-Z]{2,3}T|UTC", cell)) for cell in first)
+    if column.name.lower() in ("zone", "offset") and any(cell[0] in "+-" for cell in first):
+        is_zone |= all(offset_seconds(cell) is not None for cell in first)
+    if is_zone and any(other.is_dated() for other in table.columns):
         return "timezone"
     return side_named(column.name)
+
+
+def _most(marks: Iterable[bool]) -> bool:
+    """Whether most are true, so that one broken cell does not hide what a column is."""
+    count = Counter(marks)
+    return count[True] > count[False]
 
 
 def read_directions(table: Table, k: int, directed: bool, notes: list[str]) -> np.ndarray | None:
