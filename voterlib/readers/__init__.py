@@ -17,8 +17,7 @@ from . import rows, sides
 from .doubts import ReadingWarning
 from .layout import Columns
 from .links import between_two, note_dropped_directions, to_graph
-from .reading import Reading as _Reading
-from .reading import Source
+from .reading import Reading, Source
 from .table import Table, title
 from .times import read_times
 
@@ -72,7 +71,7 @@ def read_graph(
     zero_weights: "drop" if a row of weight 0 is no link, or "keep".
     """
     directed, strong = checks.flag("directed", directed), largest_component == "strong"
-    job = _Reading(
+    job = Reading(
         columns=columns,
         header=header,
         delimiter=delimiter,
@@ -136,7 +135,7 @@ def read_contacts(
     directed, strong = checks.flag("directed", directed), largest_component == "strong"
     if not isinstance(dayfirst, bool | None):
         raise ValueError(f"dayfirst must be True, False or None, not {dayfirst!r}")
-    job = _Reading(
+    job = Reading(
         columns=columns,
         header=header,
         delimiter=delimiter,

@@ -111,6 +111,8 @@ def _evidence_of_second_header(top: list[str], second: list[str], below: list[Co
             return "none" if any(name[:-1] in cell for cell in below[ends[0]].values) else "weak"
     if set(named_ends(top) or (0, 1)) <= set(described):
         return "clear"  # words where the nodes are numbers
+    if len(described) > 1 and not named_ends(top):
+        return "clear"  # names below a row that groups them
     return "weak" if described and named_ends(top) else "none"
 
 

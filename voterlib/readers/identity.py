@@ -100,14 +100,16 @@ def _are_numbered_apart(a: Column, b: Column) -> bool:
 
     In a network of one kind, both columns run to about the same number, or no row agrees.
     """
+    fewer, more = sorted((len(a.values), len(b.values)))
+    if fewer < 5 or more < 1.25 * fewer + 2:
+        return False
     if not all(label.isdecimal() for label in a.values + b.values):
         return False
     first, second = a.floats, b.floats
     for column in (a, b):
         if column.floats.min() > 1 or np.ptp(column.floats) + 1 != len(column.values):
             return False
-    fewer, more = sorted((len(a.values), len(b.values)))
-    if first.min() != second.min() or fewer < 5 or more < 1.25 * fewer + 2:
+    if first.min() != second.min():
         return False
     by_chance = len(first) / more
     goes_both_ways = (first < second).any() and (first > second).any()
@@ -129,9 +131,12 @@ def doubt_partial_labels(table: Table, layout: Layout, notes: list[str]) -> None
         candidates.append((groups[0], groups[0]))
     candidates.sort(key=lambda pair: pair[0] not in groups)
     for p, q in candidates:
+        enough = _enough_to_doubt(table, layout.ends, (p, q))
+        if enough is None:
+            continue
         counts = _groups_of_each_label(table, layout.ends, (p, q))
         recurring = counts.index[counts > 1]
-        if len(recurring) < _enough_to_doubt(table, layout.ends, (p, q), len(counts)):
+        if len(recurring) < enough:
             continue
         names = [_reference(table, k) for k in (p, i, q, j)]
         notes.append(
@@ -162,19 +167,24 @@ def _are_twins(table: Table, ends: Pair, pair: Pair) -> bool:
 
 def _groups_of_each_label(table: Table, ends: Pair, pair: Pair) -> pd.Series:
     """For each label, with how many different values of the accompanying column it comes."""
-    seen = set()
+    seen = []
     for end, k in zip(ends, pair, strict=True):
         labels, groups = table.columns[end], table.columns[k]
         codes = pd.unique(labels.codes * len(groups.values) + groups.codes)
-        for label, group in zip(*np.divmod(codes, len(groups.values)), strict=True):
-            if groups.values[group] and groups.values[group].lower() not in MISSING:
-                seen.add((labels.values[label], groups.values[group]))
-    return pd.Series(sorted(label for label, _ in seen), dtype=object).value_counts(sort=False)
+        label, group = np.divmod(codes, len(groups.values))
+        is_known = np.array([bool(cell) and cell.lower() not in MISSING for cell in groups.values])
+        cells = {
+            "label": np.array(labels.values, dtype=object)[label],
+            "group": np.array(groups.values, dtype=object)[group],
+        }
+        seen.append(pd.DataFrame(cells)[is_known[group]])
+    return pd.concat(seen).drop_duplicates()["label"].value_counts(sort=False)
 
 
-def _enough_to_doubt(table: Table, ends: Pair, pair: Pair, n_labels: int) -> float:
-    """How many labels must recur. A state or a place changes too, so it takes other evidence."""
+def _enough_to_doubt(table: Table, ends: Pair, pair: Pair) -> float | None:
+    """How many labels must recur; None if no number would do, as a person's state changes too."""
     node, p, q = (table.columns[k] for k in (ends[0], *pair))
+    n_labels = len(node.distinct | table.columns[ends[1]].distinct)
     if p is q:
         return max(2, 0.5 * n_labels)
     if is_group(p.name) or (is_group(node.name) and (is_member(p.name) or is_id(p.name))):
@@ -183,7 +193,7 @@ def _enough_to_doubt(table: Table, ends: Pair, pair: Pair, n_labels: int) -> flo
     stays_within = count_loops(p, q) >= 0.9 * len(table) and len(p.values) < n_labels
     if node.kind == "whole" and (stands_before or stays_within):
         return max(2, 0.1 * n_labels)
-    return np.inf
+    return None
 
 
 def _reference(table: Table, k: int) -> str:

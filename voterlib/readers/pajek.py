@@ -95,7 +95,7 @@ class _Network:
         numbered = _LINE_RELATION.match(line)
         if numbered and self.section != "vertices":
             relation, line = numbered.groups()
-        words = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+        words = _words(line)
         if self.section == "vertices":
             vertex = self._vertex(words[0])
             if len(words) > 1 and words[1]:  # igraph writes a quotation mark as &#34;
@@ -133,9 +133,10 @@ class _Network:
         self.matrix_rows_left = n_rows - self.matrix_row
 
     def _vertex(self, word: str) -> int:
-        if not re.fullmatch(r"\d{1,18}", word) or not 0 < int(word) <= len(self.labels):
+        number = int(word) if word.isdecimal() and len(word) < 19 else 0
+        if not 0 < number <= len(self.labels):
             raise ValueError(f"there is no vertex {word[:60]!r}")
-        return int(word) - 1
+        return number - 1
 
     def to_links(self, notes: list[str]) -> Links:
         by_number = {str(number): label for number, label in enumerate(self.labels, 1)}
@@ -149,6 +150,12 @@ class _Network:
             one_way=np.array([link.is_arc for link in self.links]),
             relations=np.array(names, dtype=object) if any(names) else None,
         )
+
+
+def _words(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split()
+    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
 
 
 def _number(word: str) -> float:
