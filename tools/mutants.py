@@ -29,24 +29,24 @@ CAPPED = "running/test_replaying.py::test_a_capped_replay_is_the_lesser_of_the_f
 FAULTS = {
     "first interval drawn from p": (
         "engines/clocks.py",
-        "    if law.kind <= POWER:\n        return law.scale * lomax(rng, law.first_table",
-        "    if law.kind >= 0:\n        return interval(law, rng)\n"
-        "    if law.kind <= POWER:\n        return law.scale * lomax(rng, law.first_table",
+        "lomax(rng, self.first_table, self.shape - 1)",
+        "lomax(rng, self.table, self.shape)",
     ),
     "a woken clock is reset": (
         "engines/clocks.py",
-        "    if gap > law.skip:\n",
-        "    if gap > 0:\n        return 0.0, interval(law, rng)\n    if gap > law.skip:\n",
+        "        if gap <= self.skip:\n",
+        "        if gap > 0:\n            return 0.0, interval(self, rng)\n"
+        "        if gap <= self.skip:\n",
     ),
     "the skip's rare branch is left out": (
         "engines/clocks.py",
-        "gap if law.kind == EXPONENTIAL else _age_without_renewal(law, rng, gap)",
-        "gap",
+        "age = _age_without_poisson_event(self, rng, gap)",
+        "age = gap",
     ),
     "a 52:48 coin on links": (
         "engines/network.py",
-        "bits & uint64(not net.directed)",
-        "uint64((bits & uint64(0xFFFF)) < uint64(0.52 * 0x10000))",
+        "ends_of(self, clock, bits & uint64(1))",
+        "ends_of(self, clock, uint64((bits & uint64(0xFFFF)) < uint64(0.52 * 0x10000)))",
     ),
     "voter and invasion swapped": (
         "engines/network.py",
@@ -65,8 +65,8 @@ FAULTS = {
     ),
     "the dual stops one walker early": (
         "engines/dual.py",
-        "        fewest = 1 if",
-        "        enough = min(enough + 1, net.n)\n        fewest = 1 if",
+        "    return winner, enough,",
+        "    enough = min(enough + 1, n)\n    return winner, enough,",
     ),
     "the known means of the controls are 1% too high": (
         "running/estimators.py",
@@ -89,21 +89,21 @@ FAULTS = {
         "np.exp(log_g(np.log(s)))",
     ),
     "a change of opinion resets no clock": (
-        "engines/direct.py",
-        "born[node], due[node] = now, now",
-        "due[node] = now",
+        "engines/schedules.py",
+        "        self.last_reset[node] = now\n",
+        "",
         RESET,
     ),
     "a weighted clock wakes from an unscaled gap": (
         "engines/active.py",
-        "(now - due[woken]) * speed",
-        "now - due[woken]",
+        "(now - clocks.due[clock]) * speed",
+        "now - clocks.due[clock]",
         f"{WEIGHTS}[active-link]",
     ),
     "the same in the dual": (
         "engines/dual.py",
-        "(now - time) * speed",
-        "now - time",
+        "(now - due[clock]) * speed",
+        "now - due[clock]",
         f"{WEIGHTS}[dual-link]",
     ),
     "a woken clock's age is unscaled": (
@@ -114,7 +114,7 @@ FAULTS = {
     ),
     "thinning reads an unscaled age": (
         "engines/thinning.py",
-        "(now - before) * speed",
+        "(now - before) * rate(net, clock)",
         "now - before",
         f"{WEIGHTS}[thinning-link]",
     ),
@@ -123,6 +123,42 @@ FAULTS = {
         'rows["age_sum"] *= self.time_unit',
         "pass",
         f"{UNITS}[active]",
+    ),
+    "the noise rate ignores the mean interval": (
+        "running/encoding.py",
+        "model.noise * model.law.unit",
+        "model.noise",
+        "running/test_time_unit.py::test_noise_and_the_times_of_curves[power]",
+    ),
+    "the times of curves ignore the mean interval": (
+        "running/job.py",
+        "encoding.just_after(self.times) / self.time_unit",
+        "encoding.just_after(self.times)",
+        "running/test_time_unit.py::test_noise_and_the_times_of_curves[power]",
+    ),
+    "ties are played in the order of the queue": (
+        "engines/schedules.py",
+        "key = exponential(rng) / events",
+        "key = float(schedule.size[0])",
+        "engines/test_ties.py::test_two_nodes_that_fire_together_win_equally_often[voter]",
+    ),
+    "rounding errors add up between ties": (
+        "engines/schedules.py",
+        "step - ((time + step) - time)",
+        "0.0",
+        "engines/test_ties.py::test_rounding_errors_do_not_break_a_late_tie",
+    ),
+    "a mode's control knows which end was copied": (
+        "engines/controls.py",
+        "(modes[source, mode] + modes[target, mode])",
+        "2 * modes[target, mode]",
+        "running/test_precision.py::test_the_modes_add_no_bias_and_take_out_scatter[thinning]",
+    ),
+    "intervals ignore the silences not yet seen": (
+        "running/simulation.py",
+        "least_variance=least",
+        "least_variance=0.0",
+        "running/test_coverage.py::test_a_leaf_with_log_normal_clocks",
     ),
     "a replay is censored on absolute time": (
         "engines/replay.py",

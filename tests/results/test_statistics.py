@@ -49,7 +49,7 @@ def test_a_censored_mean_is_a_lower_bound():
     [
         (runs_of(np.arange(1.0, 50), tail_bound=1), "infinite mean"),
         (runs_of(np.arange(1.0, 50), tail_bound=2), "infinite variance"),
-        (runs_of(stats.pareto.rvs(1.2, size=5000, random_state=1)), "infinite variance"),
+        (runs_of(stats.pareto.rvs(1.2, size=5000, random_state=1)), "tail is very heavy"),
     ],
 )
 def test_no_error_bar_under_a_heavy_tail(runs, words):

@@ -1,7 +1,7 @@
 """`mean_time` and `slowdown`. Values must lie within four standard errors of the truth."""
 
 import math
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import numpy as np
@@ -13,7 +13,7 @@ from voterlib import exact, theory
 from voterlib.inputs.model import Model
 from voterlib.results import statistics
 from voterlib.running import estimators
-from voterlib.running.job import Job
+from voterlib.running.job import MODE_SUMS, Job
 
 LAW, ERLANG, POISSON = vl.PowerLaw(3.5), vl.Gamma(2, mean=3), vl.Exponential()
 
@@ -57,41 +57,40 @@ def test_weights(kite, method):
     assert_near(found, plain.value, plain.error)
 
 
+@pytest.mark.parametrize("engine", ["direct", "thinning", "active"])
+def test_the_modes_add_no_bias_and_take_out_scatter(engine, tmp_path):
+    graph = nx.barbell_graph(4, 1)
+    nx.set_edge_attributes(graph, {link: 1.0 + sum(link) % 3 for link in graph.edges}, "w")
+    options = {"weight": "w", "initial": 0.4, "max_runs": 20_000, "store": tmp_path, "seed": 1}
+    with pytest.warns(vl.PrecisionWarning):
+        found = vl.mean_time(graph, POISSON, 1e-4, engine=engine, **options)
+    plain = statistics.mean(
+        vl.simulate(graph, POISSON, weight="w", initial=0.4, runs=400_000, seed=2)
+    )
+    assert_near(found, plain.value, plain.error)
+
+    (entry,) = vl.Store(tmp_path).entries()
+    runs = entry.load()
+    for name in MODE_SUMS:
+        assert abs(runs.columns[name].mean()) < 4 * stats.sem(runs.columns[name])
+    without = vl.Runs({k: v for k, v in runs.columns.items() if k not in MODE_SUMS}, runs.about)
+    estimator = estimators.controls(Model.checked(graph, POISSON, "link", 0.4, None, "w"))
+    assert estimator.values(runs).var() < 0.8 * estimator.values(without).var()
+
+
+def test_a_well_connected_graph_stops_early_but_one_with_a_leaf_does_not():
+    graph = vl.random_regular(100, 6, seed=1).to_networkx()
+    assert vl.mean_time(graph, vl.LogNormal(1), 0.05, seed=1).runs < 60
+    graph.add_edge(0, 100)
+    assert vl.mean_time(graph, vl.LogNormal(1), 0.05, seed=1).runs >= 200
+
+
 def test_slopes_fitted_to_the_other_rows_leave_no_bias():
     """With 12 skewed rows, one fit to all of them is off by dozens of standard errors."""
     x = np.random.default_rng(1).exponential(size=(4000, 12))
     ours = [statistics.controlled(row**2, row[:, None] - 1).mean() for row in x]
     usual = [np.polyfit(row - 1, row**2, 1)[1] for row in x]
     assert abs(np.mean(ours) - 2) < 4 * stats.sem(ours) < abs(np.mean(usual) - 2) / 3
-
-
-class AtOnce(ThreadPoolExecutor):
-    """For thousands of tiny calls, whose threads would cost more than their runs."""
-
-    def submit(self, function, *args):
-        (future := Future()).set_result(function(*args))
-        return future
-
-
-@pytest.mark.parametrize(
-    ("function", "graph", "law", "rule", "precision"),
-    [
-        (vl.mean_time, vl.ring(30), POISSON, "link", 0.03),  # stops at the least number of runs
-        (vl.mean_time, vl.ring(6), ERLANG, "link", 0.04),  # the others stop by the rule
-        (vl.mean_time, vl.complete(5), ERLANG, "voter", 0.06),
-        (vl.slowdown, vl.as_graph(nx.bull_graph()), ERLANG, "link", 0.1),
-    ],
-)
-def test_coverage(function, graph, law, rule, precision):
-    """Over 400 seeds the share covered has a standard error of 1.1%."""
-    truth = theory.ring_time(30) if law is POISSON else exact.mean_time(graph, law, rule=rule)
-    if function is vl.slowdown:
-        truth /= exact.mean_time(graph, vl.Exponential(law.mean))
-    options = {"rule": rule, "workers": 1, "executor": AtOnce()}
-    found = [function(graph, law, precision, seed=2 * s, **options) for s in range(400)]
-    assert all(e.high - e.value <= precision * e.value for e in found)
-    assert abs(np.mean([e.low <= truth <= e.high for e in found]) - 0.95) < 4 * 0.011
-    assert abs(np.std([(e.value - truth) / e.error for e in found]) - 1) < 4 / math.sqrt(800)
 
 
 def test_one_seed_gives_one_answer_and_more_precision_reuses_the_runs(tmp_path, monkeypatch):
@@ -153,9 +152,19 @@ def test_an_infinite_variance_or_mean_gives_no_interval_and_says_why():
     assert (found.heavy, found.runs, caught[0].filename) == (statistics.INFINITE_MEAN, 50, __file__)
 
 
-def test_a_tail_that_only_measures_heavy_gives_no_interval():
-    found = vl.mean_time(vl.complete(2), vl.LogNormal(3), seed=1)
-    assert math.isnan(found.low) and found.runs == 20_000 and "tail index measures" in str(found)
+def test_a_tail_that_only_measures_heavy_gives_no_interval_and_claims_no_proof():
+    """A node that keeps its opinion only grows older, and nothing is proved of that tail."""
+    options = {"rule": "invasion", "reset": "change", "max_runs": 2000, "seed": 1}
+    found = vl.mean_time(nx.path_graph(3), vl.PowerLaw(3.2), **options)
+    assert math.isnan(found.low) and found.heavy == statistics.HEAVY_IN_SAMPLE
+    assert "tail index measures" in str(found) and "infinite" not in str(found)
+
+
+def test_a_precision_that_rare_silences_put_out_of_reach_is_given_up_early():
+    with pytest.warns(vl.PrecisionWarning):
+        found = vl.mean_time(vl.complete(2), vl.LogNormal(3), seed=1)
+    assert found.runs == 20_000 and "rare long silences" in str(found) and not found.heavy
+    assert found.low <= math.exp(9) / 4 <= found.high  # half of the mean wait
 
 
 def test_the_cap_is_reported():

@@ -27,7 +27,7 @@ def curves(
     times: ArrayLike,
     *,
     rule: str = "link",
-    initial: float | ArrayLike = 0.5,
+    initial: float | ArrayLike | Mapping[Any, int] = 0.5,
     runs: int = 1000,
     seed: int | None = None,
     engine: str = "auto",

@@ -27,7 +27,7 @@ def simulate(
     law: Law,
     *,
     rule: str = "link",
-    initial: float | ArrayLike = 0.5,
+    initial: float | ArrayLike | Mapping[Any, int] = 0.5,
     runs: int = 1000,
     seed: int | None = None,
     max_time: float | None = None,
@@ -51,7 +51,8 @@ def simulate(
     law          of the intervals between a clock's events
     rule         "link": at a link's event, a random end copies the other; "voter": at a node's
                  event, it copies a random neighbour; "invasion": a random neighbour copies it
-    initial      the chance of opinion 1, or an array with one opinion for each node
+    initial      the chance of opinion 1; or each node's opinion, in an array, or by label in a
+                 dict or Series
     seed         run i depends on the model, the seed and i alone; drawn and recorded if omitted
     max_time     in clock time; runs that reach it are censored, never dropped
     count_flips  also give `flips`; rules out the dual engine

@@ -1,0 +1,122 @@
+"""What can block consensus: the tail bound, and the variance of the longest silence."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import voterlib as vl
+from voterlib.inputs import bottlenecks, silences, tails
+from voterlib.inputs.model import Model
+
+LAW = vl.PowerLaw(3)  # so that the bound is the number of silent clocks
+
+
+def model(graph, law=LAW, rule="link", initial=0.5, weight=None, **variant):
+    return Model.checked(graph, law, rule, initial, None, weight, **variant)
+
+
+def fed_by_one_link(group):
+    graph = group.to_directed()
+    graph.add_edge("source", 0)
+    return vl.as_graph(graph, directed=True)
+
+
+BARBELL = nx.barbell_graph(10, 0)
+LARGE_GROUP = vl.random_regular(3000, 4, seed=1).to_networkx()
+LARGE_BARBELL = nx.disjoint_union(LARGE_GROUP, LARGE_GROUP)
+LARGE_BARBELL.add_edge(17, 4000)
+
+
+@pytest.mark.parametrize(
+    ("graph", "options", "bound"),
+    [
+        (BARBELL, {"zealots": {0: 1}}, 1),
+        (BARBELL, {"zealots": {0: 1}, "rule": "invasion"}, 1),
+        (BARBELL, {"zealots": {0: 1, 19: 1}}, 9),  # the bridge no longer shuts anyone off
+        (BARBELL, {"zealots": {0: 1}, "initial": np.arange(20) != 15}, 1),
+        (BARBELL, {"zealots": {0: 1}, "initial": np.arange(20) != 5}, 9),
+        (vl.complete(9), {"zealots": {0: 1}}, 8),
+        (vl.complete(9), {"zealots": {0: 1, 1: 1}, "rule": "invasion"}, 2),
+        (vl.as_graph(BARBELL, directed=True), {}, 2),
+        (fed_by_one_link(nx.complete_graph(6)), {}, 1),
+        (fed_by_one_link(nx.complete_graph(6)), {"initial": [0] * 6 + [1]}, 1),
+        (fed_by_one_link(nx.complete_graph(6)), {"rule": "voter"}, 1),
+        (fed_by_one_link(LARGE_GROUP), {}, 1),
+        (LARGE_BARBELL, {"zealots": {0: 1}}, 1),
+    ],
+)
+def test_cuts_count_with_zealots_and_directions(graph, options, bound):
+    assert tails.tail_bound(graph, LAW, **options).bound == bound
+
+
+def test_an_infinite_mean_behind_a_bridge_gets_no_interval():
+    with pytest.warns(vl.InfiniteMeanWarning):
+        found = vl.mean_time(BARBELL, LAW, 0.1, zealots={0: 1}, max_runs=20, seed=1)
+    assert math.isnan(found.low) and "infinite mean" in str(found)
+
+
+def test_the_narrowest_entry_is_that_of_a_search_of_all_sets():
+    for seed in range(20):
+        graph = vl.as_graph(nx.gnp_random_graph(7, 0.6, seed=seed, directed=True), directed=True)
+
+        def links_into(part, links=graph.edges):
+            return np.sum(~part[links[:, 0]] & part[links[:, 1]])
+
+        outside = np.arange(7) < 2
+        parts = [
+            np.array([False, False, *rest]) for rest in itertools.product([False, True], repeat=5)
+        ]
+        found = bottlenecks.narrowest_entry(graph, outside, ~outside)
+        assert found.any() and not found[:2].any()
+        assert links_into(found) == min(map(links_into, parts[1:]))
+
+
+@pytest.mark.parametrize(
+    ("graph", "law", "options", "finite"),
+    [
+        (nx.path_graph(4), vl.LogNormal(3), {}, True),
+        (nx.path_graph(4), vl.PowerLaw(4), {}, False),
+        (nx.path_graph(4), vl.PowerLaw(4.1), {"rule": "voter"}, True),
+        (vl.ring(5), vl.PowerLaw(3.1), {}, True),
+        (vl.ring(5), vl.PowerLaw(3.1), {"zealots": {0: 1}}, False),
+        (vl.ring(5), vl.PowerLaw(9), {"rule": "voter", "reset": "change"}, False),
+        (LARGE_GROUP, vl.PowerLaw(2.6), {}, False),  # a cut of three links is not ruled out
+    ],
+)
+def test_where_the_variance_is_known_to_be_finite(graph, law, options, finite):
+    assert tails.has_finite_variance(model(graph, law, **options)) == finite
+
+
+def longest_silences(count, rate, law, rng):
+    """Draws of the longest wait among `count` bridges, of which half block on average."""
+    blocking = rng.poisson(count / 2, 100_000)
+    waits = law.sample(blocking.sum(), 1, equilibrium=True) / rate
+    longest = np.zeros(len(blocking))
+    np.maximum.at(longest, np.repeat(np.arange(len(blocking)), blocking), waits)
+    return longest
+
+
+@pytest.mark.parametrize(("leaves", "rate"), [(1, 1), (30, 1), (30, 0.1)])
+def test_the_variance_is_that_of_the_longest_wait_and_not_of_their_sum(leaves, rate):
+    star, law = vl.as_graph(nx.star_graph(leaves)), vl.Weibull(0.7, mean=2)
+    star.attributes["w"] = np.full(leaves, rate)
+    draws = longest_silences(leaves, rate, law, np.random.default_rng(1))
+    squares = (draws - draws.mean()) ** 2
+    found = silences.variance_of_longest(model(star, law, weight="w"))
+    # The grid of lengths is good to 2%.
+    assert abs(found - squares.mean()) < 4 * squares.std() / len(draws) ** 0.5 + 0.02 * found
+
+
+def test_a_weak_second_link_hardly_helps():
+    def floor(weight):
+        graph = nx.complete_graph(6)
+        graph.add_edges_from([(0, 6), (1, 6)])
+        nx.set_edge_attributes(graph, 1.0, "w")
+        graph.edges[1, 6]["w"] = weight
+        return silences.variance_of_longest(model(graph, vl.LogNormal(1.5), weight="w"))
+
+    leaf = silences.variance_of_longest(model(nx.lollipop_graph(6, 1), vl.LogNormal(1.5)))
+    assert floor(1e-6) == pytest.approx(leaf, rel=0.05) and floor(1) < leaf / 10
