@@ -1,4 +1,5 @@
 import math
+import pickle
 from importlib import metadata
 
 import numpy as np
@@ -6,6 +7,8 @@ import pytest
 from scipy import stats
 
 import voterlib as vl
+from voterlib.engines import replay
+from voterlib.engines.renewal_window import new_window
 
 
 def assert_mean(values, expected, error=0.0):
@@ -17,7 +20,9 @@ def test_the_hospital_ward_meets_the_reference_values():
     contacts = vl.read_contacts(ward / "Contacts_Hospital.csv")
     assert (contacts.n_nodes, contacts.n_links, contacts.n_contacts) == (75, 1139, 32424)
     assert contacts.period == 347_520
-    assert_mean(vl.replay(contacts, runs=5000, seed=1).time, 646_500, 2500)
+    assert_mean(vl.replay(contacts, runs=2500, seed=1).time, 646_500, 2500)
+    assert_mean(vl.replay(contacts, timing="shuffled", runs=500, seed=1).time, 565_100, 3100)
+    assert_mean(vl.replay(contacts, timing="even", runs=500, seed=1).time, 410_700, 2100)
     poisson = vl.simulate(contacts.graph, vl.Exponential(), weight="rate", runs=10_000, seed=1)
     assert_mean(poisson.time, 100_020, 480)
 
@@ -57,12 +62,81 @@ def test_simultaneous_contacts_come_in_random_order(timing):
 
 def test_shuffling_reorders_a_links_inner_gaps():
     pairs = [[0, 1]] * 3 + [[1, 2]] * 2
-    options = {"initial": [1, 0, 1], "runs": 40_000}
+    options = {"initial": [1, 0, 1], "runs": 300_000}
     orders = [vl.Contacts([0, middle, 9, 2, 3], pairs) for middle in (1, 8)]
     mixture = np.concatenate([vl.replay(c, seed=i, **options).time for i, c in enumerate(orders)])
     shuffled = vl.replay(orders[0], timing="shuffled", seed=2, **options).time
     assert stats.ks_2samp(shuffled, mixture, method="asymp").pvalue > 1e-4
-    assert stats.ks_2samp(shuffled, mixture[:40_000], method="asymp").pvalue < 1e-4
+    assert stats.ks_2samp(shuffled, mixture[:300_000], method="asymp").pvalue < 1e-4
+
+
+def test_even_contacts_are_uniform_between_a_links_first_and_last():
+    pairs, rng = [[0, 1]] * 6 + [[1, 2]] * 6 + [[2, 3]] * 6, np.random.default_rng(1)
+
+    lifetimes = [(0, 6), (0, 9), (6, 9)]
+
+    def drawn():
+        return np.concatenate([[a, b, *rng.uniform(a, b, 4)] for a, b in lifetimes])
+
+    plain = [plain_replay(drawn(), pairs, 10, rng) for _ in range(4000)]
+    contacts = vl.Contacts(np.ravel([[a, a, a, a, a + 1, b] for a, b in lifetimes]), pairs)
+    for timing, alike in (("even", True), ("shuffled", False)):
+        runs = vl.replay(contacts, timing=timing, initial=[1, 0, 0, 1], runs=50_000, seed=1)
+        assert (stats.ks_2samp(runs.time, plain, method="asymp").pvalue > 1e-4) == alike
+
+
+def test_one_even_link_waits_as_on_a_circle_cut_at_random():
+    """Three inner contacts cut 9 into four gaps, whose squares sum to 9^2 * 2 / 5 on average."""
+    contacts = vl.Contacts([0, 1, 2, 3, 9], [[0, 1]] * 5)
+    runs = vl.replay(contacts, timing="even", initial=[0, 1], runs=50_000, seed=1)
+    assert_mean(runs.time, (9**2 * 2 / 5 + 1**2) / (2 * 10))
+
+
+@pytest.mark.parametrize("unit, origin", [(0.1, 0), (0.001, 1.7e9), (1 / 180, 7), (1e-12, 0)])
+def test_stamps_that_are_rounded_in_binary_keep_their_ties(unit, origin):
+    rng = np.random.default_rng(1)
+    steps, pairs = rng.integers(0, 20, 60), vl.ring(6).edges[np.arange(60) % 6]
+    whole, scaled = (
+        vl.replay(vl.Contacts(times, pairs), timing="shuffled", runs=200, seed=1)
+        for times in (steps, origin + steps * unit)
+    )
+    assert np.array_equal(whole.flips, scaled.flips)
+    assert scaled.time / unit == pytest.approx(whole.time)
+
+
+def test_a_burst_that_overfills_the_renewal_window_changes_no_run(monkeypatch):
+    burst = np.r_[np.arange(300), 1000 + np.arange(8) * 5000]
+    contacts = vl.Contacts(burst, np.r_[[[0, 1]] * 300, vl.ring(8).edges])
+    roomy, rooms = vl.replay(contacts, timing="renewal", runs=50, seed=1), []
+
+    def cramped(links, room):
+        rooms.append(room if room <= replay.LONGEST_LIST * 4 else 128)
+        return new_window(links, rooms[-1])
+
+    monkeypatch.setattr(replay, "new_window", cramped)
+    runs = vl.replay(contacts, timing="renewal", runs=50, seed=1)
+    assert 512 in rooms
+    assert np.array_equal(runs.time, roomy.time) and np.array_equal(runs.flips, roomy.flips)
+
+
+def test_long_renewal_runs_are_those_of_empirical_clocks():
+    """These runs fill windows that are sorted by digits. Each link's gaps are 1, 1, 1 and 27."""
+    graph = vl.ring(16)
+    times = np.r_[np.tile([0, 1, 2, 3], 15), 26, 27, 28, 29]
+    contacts = vl.Contacts(times, np.repeat(graph.edges, 4, axis=0))
+    ours = vl.replay(contacts, timing="renewal", runs=10_000, seed=1)
+    law = vl.Empirical([1, 1, 1, 27])
+    same = vl.simulate(graph, law, count_flips=True, runs=10_000, seed=2)
+    assert stats.ks_2samp(ours.time, same.time, method="asymp").pvalue > 1e-4
+    assert stats.ks_2samp(ours.flips, same.flips, method="asymp").pvalue > 1e-4
+
+
+def test_loops_and_flips_belong_to_the_run():
+    contacts = vl.Contacts(np.arange(240) // 2, vl.ring(30).edges[np.arange(240) * 7 % 30])
+    for timing in ("recorded", "shuffled", "even", "activity"):
+        runs = vl.replay(contacts, timing=timing, initial=[1] * 10 + [0] * 20, runs=2000, seed=1)
+        assert set(runs.loops - runs.time // contacts.period) == {0, 1}
+        assert_mean(runs.flips, 10 * 20)  # the steps of a fair walk from 10 to 0 or 30
 
 
 def test_renewal_links_are_empirical_clocks():
@@ -80,6 +154,21 @@ def test_null_models_keep_the_total_rate_and_repeat():
     for name, runs in models.items():
         assert runs.about.sweeps_per_time == pytest.approx(200 / contacts.period / 6)
         assert np.array_equal(runs.time, again[name].time[:30])
+
+
+def test_null_models_gives_the_released_keys_unless_asked_for_more():
+    contacts = vl.Contacts([0, 1, 2, 5, 7], [[0, 1], [1, 2], [0, 1], [0, 1], [1, 2]])
+    models = vl.null_models(contacts, runs=9, seed=1)
+    recorded, shuffled, renewal, _, _ = models.values()
+    assert len(recorded.loops) == len(shuffled.loops) == len(renewal.flips) == 9
+    more = vl.null_models(contacts, runs=9, seed=1, even=True, activity=True)
+    assert [name for name in more if name not in models] == [
+        "even within each link's lifetime",
+        "activity curve",
+    ]
+    assert all(np.array_equal(more[name].time, models[name].time) for name in models)
+    assert len({runs.seed for runs in more.values()}) == 7
+    assert type(pickle.loads(pickle.dumps(models))) is dict
 
 
 def test_conversations():
@@ -101,7 +190,7 @@ def test_refusals():
     ).censored.all()
 
 
-@pytest.mark.parametrize("timing", ["recorded", "shuffled", "renewal"])
+@pytest.mark.parametrize("timing", ["recorded", "shuffled", "even", "renewal"])
 def test_a_capped_replay_is_the_lesser_of_the_free_one_and_the_cap(timing):
     rng = np.random.default_rng(1)
     contacts = vl.Contacts(500 + rng.integers(0, 99, 200), vl.ring(6).edges[np.arange(200) % 6])
@@ -111,6 +200,7 @@ def test_a_capped_replay_is_the_lesser_of_the_free_one_and_the_cap(timing):
     assert 50 < capped.censored.sum() < 350
     assert np.array_equal(capped.time, np.minimum(free.time, 10.5))
     assert np.array_equal(capped.winner, np.where(free.time > 10.5, -1, free.winner))
+    assert (capped.flips <= free.flips).all()
     if timing != "renewal":
         assert np.array_equal(capped.loops[~capped.censored], free.loops[~capped.censored])
         assert (capped.loops <= free.loops).all()

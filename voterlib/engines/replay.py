@@ -1,123 +1,181 @@
-"""The link rule on recorded contacts, and on three surrogates of them."""
+"""The link rule, played forwards at every contact of a record or of one of its null models.
 
-from typing import Any, NamedTuple
+A run lists the contacts that come next, plays them, and lists more. The lists start short and grow
+with the run, so that little is listed in vain.
+"""
+
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy import int64, uint64
 
 from .batch import Terms, begin, copy, finish
-from .clocks import weighted
-from .jit import inline, kernel, outline
-from .network import Network, update
-from .queue import earliest, heapify, new_queue, replace
+from .jit import inline, kernel
+from .network import Network
 from .random import Stream, halted, pick, uniform, word
+from .record import (
+    ACTIVITY,
+    DRAWN,
+    Drawing,
+    Loop,
+    Record,
+    draw_contacts,
+    first_at_least,
+    insert_shuffled,
+    link_update,
+    merge_stamp,
+    new_drawing,
+    new_loop,
+    renewal_wait,
+)
+from .record import RECORDED as RECORDED
+from .record import RENEWAL as RENEWAL
+from .record import SHUFFLED as SHUFFLED
+from .renewal_window import NO_ROOM, Window, draw_window, new_window, sort_window
 
-RECORDED, SHUFFLED, RENEWAL, ACTIVITY = range(4)
-
-
-class Record(NamedTuple):
-    """Contacts in groups: by stamp if the stamps are kept, and otherwise by link."""
-
-    timing: int
-    period: float
-    bounds: NDArray[np.int64]  # group g is rows bounds[g] to bounds[g + 1]
-    opening: NDArray[np.float64]  # the time of each group's first contact
-    links: NDArray[np.int64]  # by stamp: the link of each row
-    gaps: NDArray[np.float64]  # by link: to the link's next row; the last one closes the loop
-    elapsed: NDArray[np.float64]  # by link: the running sum of a link's gaps
+LONGEST_LIST = 1024  # stamps of a loop; for renewal clocks, contacts besides one for every 2 links
 
 
 def workspace(net: Network, record: Record) -> tuple[Any, ...]:
-    together = np.empty(record.bounds[-1], np.int64)
-    cursor = np.empty(net.clocks, np.int64)
-    return np.empty(net.n, np.uint8), together, record.gaps.copy(), cursor, new_queue(net.clocks)
+    opinion = np.empty(net.n, np.uint8)
+    if record.timing == RENEWAL:
+        return opinion, new_window(net.clocks, 4 * LONGEST_LIST + net.clocks)
+    rows = len(record.links)
+    drawing = new_drawing(rows, net.clocks) if record.timing in DRAWN else None
+    return opinion, np.empty(rows, np.uint32), new_loop(record), drawing
+
+
+def run(net: Network, record: Record, terms: Terms, rng: Stream, work: Any, out: Any) -> None:
+    if record.timing != RENEWAL:
+        _replay_loop(net, record, terms, rng, out, *work)
+        return
+    opinion, window = work
+    done = _replay_renewal(net, record, terms, rng, out, opinion, window)
+    while done < len(out) and not rng.stop[0]:
+        # A burst overfilled the window. Given more room, that run draws the same contacts again.
+        window = new_window(net.clocks, 2 * len(window.times))
+        done += _replay_renewal(net, record, terms, rng, out[done:], opinion, window)
+
+
+@inline
+def _play(
+    net: Network, rng: Stream, links: Any, count: int, opinion: Any, ones: int
+) -> tuple[int, int, int]:
+    """Play listed contacts until consensus. Return the number played, the ones and the flips."""
+    played, flips, coins = 0, 0, uint64(0)
+    while played < count and 0 < ones < net.n:
+        coins = word(rng) if played % 64 == 0 else coins >> uint64(1)
+        source, target = link_update(net, links[uint64(played)], coins)
+        change = copy(opinion, source, target)
+        ones += change
+        flips += change & 1
+        played += 1
+    return played, ones, flips
+
+
+@inline
+def _list_contacts(
+    record: Record, rng: Stream, loop: Loop, stamp: int, end: int, links: Any
+) -> None:
+    """List the links that meet from one stamp up to another, each stamp's in a fresh order."""
+    first = loop.bounds[uint64(stamp)]
+    count = loop.bounds[uint64(end)] - first
+    if record.timing == ACTIVITY:
+        for i in range(count):
+            links[uint64(i)] = loop.links[uint64(pick(word(rng), len(loop.links)))]
+        return
+    opening = 0  # where the contacts of the current stamp begin in the list
+    for i in range(count):
+        if first + i == loop.bounds[uint64(stamp)]:
+            opening, stamp = i, stamp + 1
+            links[uint64(i)] = loop.links[uint64(first + i)]
+        else:
+            insert_shuffled(rng, links, opening, i, loop.links[uint64(first + i)])
 
 
 @kernel
-def run(net: Network, record: Record, terms: Terms, rng: Stream, work: Any, out: Any) -> None:
-    opinion, together, gaps, cursor, queue = work
-    stamped = record.timing == RECORDED or record.timing == ACTIVITY
+def _replay_loop(
+    net: Network,
+    record: Record,
+    terms: Terms,
+    rng: Stream,
+    out: Any,
+    opinion: Any,
+    links: Any,
+    loop: Loop,
+    drawing: Drawing | None,
+) -> None:
+    """Go round a loop. A drawn loop is put in order during its first pass, and then kept.
+
+    With None for `drawing`, numba compiles a version that holds no code for drawn loops.
+    """
     for row in out:
         ones = begin(terms, rng, row, opinion)
         start = now = uniform(rng) * record.period
-        group, loops, flips = _first_at(record.opening, start), 0, 0
-        if not stamped:
-            _wind(record, rng, gaps, cursor, queue, start)
-            if halted(rng):
-                return
-        while 0 < ones < net.n:
-            count = 0
-            if stamped:
-                if group == len(record.opening):
-                    group, loops = 0, loops + 1
-                now = loops * record.period + record.opening[group]
-                for i in range(record.bounds[group], record.bounds[group + 1]):
-                    drawn = pick(word(rng), len(together)) if record.timing == ACTIVITY else i
-                    count = _deal(rng, together, count, record.links[drawn])
-                group += 1
-            else:
-                now = earliest(queue)[0]
-                while earliest(queue)[0] == now and count < len(together):
-                    link = earliest(queue)[1]
-                    count = _deal(rng, together, count, link)
-                    replace(queue, net.clocks, now + _gap(record, rng, gaps, cursor, link), link)
-            if now - start >= terms.max_time or halted(rng):
-                break
-            for i in range(count):
-                source, target = update(net, together[i], word(rng))
-                change = copy(opinion, source, target)
-                ones += change
-                flips += change & 1
+        deadline, passes, flips, stamps_played = start + terms.max_time, 0, 0, 0
+        if drawing is None:
+            stamps, queued = len(loop.times), 0
+            stamp = first_at_least(loop.times, int64(0), stamps, start)
+        else:
+            stamp, stamps, queued = 0, 0, net.clocks
+            draw_contacts(record, rng, drawing, start)
+        while 0 < ones < net.n and now < deadline and not halted(rng):
+            length = min(1 + stamps_played // 8, LONGEST_LIST)
+            if drawing is not None:
+                while queued and stamps < stamp + length:
+                    queued = merge_stamp(record, drawing, start, loop, stamps, queued)
+                    stamps += 1
+            if stamp == stamps:
+                stamp, passes = 0, passes + 1
+            end, offset = min(stamp + length, stamps), passes * record.period
+            _list_contacts(record, rng, loop, stamp, end, links)
+            now = offset + loop.times[uint64(end - 1)]
+            if now >= deadline:
+                end = first_at_least(loop.times, stamp, end - 1, deadline - offset)
+            first = loop.bounds[uint64(stamp)]
+            count = loop.bounds[uint64(end)] - first
+            played, ones, new_flips = _play(net, rng, links, count, opinion, ones)
+            if not 0 < ones < net.n:
+                end = first_at_least(loop.bounds, stamp, end, first + played)
+                now = offset + loop.times[uint64(end - 1)]
+            flips += new_flips
+            stamp, stamps_played = end, stamps_played + end - stamp
         if halted(rng):
             return
         finish(row, now - start, ones, net.n, flips)
-        row.loops = min(now, start + terms.max_time) // record.period
+        row.loops = int64(min(now, deadline) / record.period)
 
 
-@inline
-def _first_at(times: Any, time: float) -> int:
-    low, high = 0, len(times)
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (low, middle) if times[middle] >= time else (middle + 1, high)
-    return low
+@kernel
+def _replay_renewal(
+    net: Network, record: Record, terms: Terms, rng: Stream, out: Any, opinion: Any, window: Window
+) -> int:
+    """Play independent clocks, and return how many runs were finished before one lacked room.
 
-
-@inline
-def _deal(rng: Stream, hand: Any, count: int, value: Any) -> int:
-    """Add a value to the first `count` of a hand, keeping their order uniformly random."""
-    place = pick(word(rng), count + 1)
-    hand[count] = hand[place]
-    hand[place] = value
-    return count + 1
-
-
-@inline
-def _gap(record: Record, rng: Stream, gaps: Any, cursor: Any, link: int) -> float:
-    """A link's next interval: drawn with replacement, or the next in its shuffled loop."""
-    first, end = record.bounds[link], record.bounds[link + 1]
-    if record.timing == RENEWAL:
-        return record.gaps[first + pick(word(rng), end - first)]
-    i = cursor[link]
-    cursor[link] = i + 1 if i + 1 < end else first
-    return gaps[i]
-
-
-@outline
-def _wind(record: Record, rng: Stream, gaps: Any, cursor: Any, queue: Any, start: float) -> None:
-    """Queue each link's first surrogate contact after the start."""
-    for link in range(len(cursor)):
-        if halted(rng):
-            return
-        first, end = record.bounds[link], record.bounds[link + 1]
-        if record.timing == RENEWAL:
-            length = record.gaps[first + weighted(record.elapsed[first:end], uniform(rng))]
-            time = start + uniform(rng) * length
-        else:
-            for i in range(end - first - 1):
-                _deal(rng, gaps[first:end], i, record.gaps[first + i])
-            time, cursor[link] = record.opening[link], first
-            while time < start:
-                time += _gap(record, rng, gaps, cursor, link)
-        queue.time[link + 1] = time
-    heapify(queue, len(cursor))
+    The clocks' phases are continuous, so no two links meet at once.
+    """
+    mean_gap = record.period / len(record.links)  # between any two contacts
+    longest = (LONGEST_LIST + net.clocks / 2) * mean_gap
+    shortest = (4 + net.clocks / 4) * mean_gap
+    for done in range(len(out)):
+        ones = begin(terms, rng, out[done], opinion)
+        for link in range(net.clocks):
+            if halted(rng):
+                return done
+            window.due[link] = renewal_wait(record, rng, link)
+        now, flips = 0.0, 0
+        while 0 < ones < net.n and now < terms.max_time:
+            end = now + min(shortest + now / 4, longest)
+            count = draw_window(record, rng, window, end)
+            if count == NO_ROOM:
+                return done
+            sort_window(rng, window, count, now, end)
+            if halted(rng):
+                return done
+            if end > terms.max_time:
+                count = first_at_least(window.times, int64(0), count, terms.max_time)
+            played, ones, new_flips = _play(net, rng, window.links, count, opinion, ones)
+            flips += new_flips
+            now = end if 0 < ones < net.n else window.times[played - 1]
+        finish(out[done], now, ones, net.n, flips)
+    return len(out)

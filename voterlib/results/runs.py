@@ -42,7 +42,7 @@ class Runs:
     winner    the opinion that won; -1 where censored
     censored  whether the run reached max_time
     flips     opinion changes (the paper's effective events); needs count_flips=True
-    loops     for a replay, how often the run passed the end of the record
+    loops     for a forward replay, how often the run passed the end of the record
     """
 
     def __init__(self, columns: Columns, about: About) -> None:
@@ -73,11 +73,15 @@ class Runs:
 
     @property
     def flips(self) -> NDArray[np.int64]:
-        return self._optional("flips", "simulate with count_flips=True")
+        replayed = self.about.period is not None
+        remedy = "replay with engine='forward'" if replayed else "simulate with count_flips=True"
+        return self._optional("flips", remedy)
 
     @property
     def loops(self) -> NDArray[np.int64]:
-        return self._optional("loops", "only a replay of a record loops")
+        return self._optional(
+            "loops", "only a replay with engine='forward' counts them, and renewal clocks have none"
+        )
 
     @property
     def mean_age(self) -> statistics.Estimate:

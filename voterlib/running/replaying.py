@@ -1,24 +1,26 @@
 """The link rule on a contact record, and on null models that simplify it one step at a time."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voterlib.engines.replay import Record
 from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.laws import Exponential
 from voterlib.inputs.model import Start, directions
 from voterlib.results.runs import About, Runs
 from voterlib.results.store import Store
-from voterlib.running import dispatch, encoding
+from voterlib.running import dispatch, encoding, record_encoding, replay_choice
 from voterlib.running.job import Job
+from voterlib.running.record_encoding import TIMINGS as TIMINGS
 from voterlib.running.simulation import simulate
 
-TIMINGS = ("recorded", "shuffled", "renewal", "activity")  # in the order of the engine's codes
+EVEN = "even within each link's lifetime"
 
 
 def replay(
@@ -30,6 +32,7 @@ def replay(
     merge: bool = False,
     initial: float | ArrayLike = 0.5,
     max_time: float | None = None,
+    engine: str = "forward",
     workers: int | None = None,
     store: str | os.PathLike[str] | Store | None = None,
     executor: Executor | None = None,
@@ -42,24 +45,34 @@ def replay(
     receiver copies the sender.
 
     timing  "recorded"; "shuffled", where each run reorders every link's intervals between its
-            first and last contact; "renewal", where each link is an independent equilibrium
+            first and last contact; "even", where each run spreads a link's other contacts
+            uniformly between those two; "renewal", where each link is an independent equilibrium
             clock that draws from its own intervals, the one that closes the loop included; or
             "activity", where each recorded stamp goes to a link drawn in proportion to its rate
     merge   first merge back-to-back rows of a link into one conversation
+    engine  "forward" plays every contact. "backward" gives the same law of the time and the
+            winner, and is faster on large networks, but has no `flips` or `loops` and takes no
+            `initial` array. "auto" picks the one that is expected to be faster
 
     The other arguments are those of `simulate`.
     """
     dispatch.check_options(runs, workers, store, executor)
     contacts, seed = _playable(contacts, merge), checks.seed(seed)
-    record = _record(contacts, checks.choice("timing", timing, TIMINGS))
-    graph = contacts.graph
+    timing, graph = checks.choice("timing", timing, TIMINGS), contacts.graph
     start = Start.checked(graph, initial, max_time)
     if start.kinds > 2:
         raise ValueError("a replay has two opinions: those in initial must all be 0 or 1")
     if reason := start.obstacle(graph):
         raise ValueError(f"there may be no consensus, as {reason}")
-    net = encoding.network(graph, "link")
-    columns = ("time", "winner", "flips") + ("loops",) * (timing != "renewal")
+    backward = replay_choice.goes_backward(engine, contacts, timing, start)
+    record, tick = record_encoding.record(contacts, timing, reverse=backward)
+    module, columns = "replay", ["time", "winner"]
+    if backward:
+        module = "replay_backward"
+    elif timing == "renewal":
+        columns += ["flips"]
+    else:
+        columns += ["flips", "loops"]
     inputs = {
         "graph": {"nodes": graph.n_nodes, "edges": graph.edges} | directions(graph),
         "contacts": {"times": contacts.times - contacts.start, "link": contacts.link},
@@ -73,14 +86,14 @@ def replay(
         graph=contacts.name,
         law=f"{timing} timing",
         rule="link",
-        engine="replay",
+        engine=module,
         seed=seed,
         max_time=start.max_time,
         sweeps_per_time=contacts.n_contacts / contacts.period / contacts.n_nodes,
         period=contacts.period,
     )
     return dispatch.execute(
-        Job("replay", net, record, start, 1.0, seed, columns),
+        Job(module, encoding.network(graph, "link"), record, start, tick, seed, tuple(columns)),
         inputs,
         about,
         runs=runs,
@@ -91,34 +104,67 @@ def replay(
     )
 
 
+class ModelsWithoutEven(dict[str, Runs]):
+    """What `null_models` returns without `even=True`. It can still run the model that it lacks.
+
+    No cause can be named without that model, so `suite.causes` asks for it.
+    """
+
+    run_even: Callable[[], Runs]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle is a plain dict of runs, and does not carry the record."""
+        return dict, (dict(self),)
+
+
 def null_models(
     contacts: Contacts,
     *,
     seed: int | None = None,
     merge: bool = False,
+    even: bool = False,
     activity: bool = False,
+    engine: str = "forward",
     **options: Any,
 ) -> dict[str, Runs]:
-    """Runs on the record and on four null models, each lacking one thing that the last had.
+    """Runs on the record and on null models that have the same links and total rate of contacts.
 
-    They lose, in turn: the order of each link's intervals; its first and last contact; the shape
-    of the intervals; and the differences between the links' rates. `activity` adds a fifth, beside
-    that chain: Poisson links that follow the record's overall activity. `options` are passed on.
+    Five of the keys form a chain, in which each model lacks one thing that the one before had:
+
+    "as recorded"
+    "intervals shuffled"                lacks the order of each link's intervals
+    "even within each link's lifetime"  lacks their shape; given only with `even=True`
+    "Poisson, own rates"                lacks each link's first and last contact
+    "Poisson, one rate"                 lacks the differences between the links' rates
+
+    Beside the chain stand "renewal clocks", which count a link's absence as one of its intervals,
+    and with `activity=True` the "activity curve": Poisson links that follow the record's overall
+    activity. `engine` is passed on to `replay`, and `options` to both `replay` and `simulate`.
     """
     contacts = _playable(contacts, merge)
-    words = np.random.SeedSequence(checks.seed(seed)).generate_state(6).tolist()
+    even, activity = checks.flag("even", even), checks.flag("activity", activity)
+    seeds = np.random.SeedSequence(checks.seed(seed)).generate_state(7).tolist()
     graph, one_rate = contacts.graph, contacts.n_contacts / contacts.n_links / contacts.period
+    replayed = partial(replay, contacts, engine=engine, **options)
+    run_even = partial(replayed, timing="even", seed=seeds[6])
     models = {
-        "as recorded": replay(contacts, seed=words[0], **options),
-        "intervals shuffled": replay(contacts, timing="shuffled", seed=words[1], **options),
-        "renewal clocks": replay(contacts, timing="renewal", seed=words[2], **options),
-        "Poisson, own rates": simulate(
-            graph, Exponential(), weight="rate", seed=words[3], **options
-        ),
-        "Poisson, one rate": simulate(graph, Exponential(1 / one_rate), seed=words[4], **options),
+        "as recorded": replayed(timing="recorded", seed=seeds[0]),
+        "intervals shuffled": replayed(timing="shuffled", seed=seeds[1]),
     }
-    if checks.flag("activity", activity):
-        models["activity curve"] = replay(contacts, timing="activity", seed=words[5], **options)
+    if even:
+        models[EVEN] = run_even()
+    models |= {
+        "renewal clocks": replayed(timing="renewal", seed=seeds[2]),
+        "Poisson, own rates": simulate(
+            graph, Exponential(), weight="rate", seed=seeds[3], **options
+        ),
+        "Poisson, one rate": simulate(graph, Exponential(1 / one_rate), seed=seeds[4], **options),
+    }
+    if activity:
+        models["activity curve"] = replayed(timing="activity", seed=seeds[5])
+    if not even:
+        models = ModelsWithoutEven(models)
+        models.run_even = partial(run_even, executor=None)  # which may be shut down by then
     return models
 
 
@@ -128,19 +174,3 @@ def _playable(contacts: Contacts, merge: bool) -> Contacts:
     contacts.require_duration()
     contacts.graph.require_connected()
     return contacts.conversations() if checks.flag("merge", merge) else contacts
-
-
-def _record(contacts: Contacts, timing: str) -> Record:
-    times, links = contacts.times - contacts.start, contacts.link.astype(np.int64)
-    gaps = elapsed = np.empty(0)
-    by_link = timing in ("shuffled", "renewal")
-    if by_link:
-        times, links = times[contacts.by_link], links[contacts.by_link]
-    changes = np.flatnonzero(np.diff(links if by_link else times)) + 1
-    bounds = np.r_[0, changes, len(times)].astype(np.int64)
-    opening = times[bounds[:-1]]
-    if by_link:
-        following = np.roll(times, -1)
-        following[bounds[1:] - 1] = opening + contacts.period
-        gaps, elapsed = following - times, following - opening[links]
-    return Record(TIMINGS.index(timing), contacts.period, bounds, opening, links, gaps, elapsed)
