@@ -30,11 +30,13 @@ def test_replay_writes_the_librarys_runs(run):
     status, out, err = run(command)
     assert (status, err) == (0, "") and "Mean T, in days" in out and "Counting conversations" in out
     contacts = vl.read_contacts("log.csv", ignore=[-1, -2])
-    expected = vl.null_models(contacts, runs=50, seed=3, activity=True)
+    expected = vl.null_models(contacts, runs=50, seed=3, even=True, activity=True)
     table = pd.read_csv("r.csv").query("counting == 'every row'")
     for name, runs in expected.items():
         assert table[table.model == name].time.tolist() == pytest.approx(runs.time)
-    assert len(pd.read_csv("s.csv")) == 2 * (6 + 5)
+    assert len(pd.read_csv("s.csv")) == 2 * (7 + 5 + 3)
+    assert table[table.model == "as recorded"][["flips", "loops"]].notna().all(axis=None)
+    assert "all four together" in out and "looped the record" in out
     assert "--force" in run(command)[2]
 
 

@@ -1,10 +1,15 @@
 """What is said of a contact record, on records whose cause is known."""
 
+import re
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
 import voterlib as vl
+from voterlib.results.statistics import Estimate
 from voterlib.suite import causes, records
+from voterlib.suite.verdicts import rounded
 
 EDGES = vl.ring(8).edges
 
@@ -16,36 +21,101 @@ def poisson(rates, seed=1):
 
 
 def judged(contacts, runs=1000, **options):
-    return causes.Causes(vl.null_models(contacts, runs=runs, seed=1, activity=True, **options))
+    options |= {"runs": runs, "seed": 1, "even": True, "activity": True}
+    return causes.Causes(vl.null_models(contacts, **options))
 
 
-def test_each_planted_cause_is_named():
+def planted(feature):
+    """Eight nodes whose links have about 1,500 contacts each, and one feature at most."""
+    rng, count = np.random.default_rng(1), 1500
+    if feature == "unequal rates":
+        return poisson([2500, 500] * 4)
+    if feature == "order of the intervals":
+        # Exponential intervals, sorted. That also makes links regular, which on a ring hastens
+        # consensus as much as the slow stretch delays it, so this graph is complete.
+        gaps = np.diff(np.sort(rng.uniform(0, 10**6, (28, count))), prepend=0)
+        times = np.sort(gaps).cumsum(axis=1)
+        return vl.Contacts(times.ravel(), np.repeat(vl.complete(8).edges, count, axis=0))
+    times = np.sort(rng.uniform(0, 10**6, (8, count)))
+    if feature == "shape of the intervals":  # independent bursty intervals, from start to end
+        ends = rng.gamma(0.25, size=(8, count)).cumsum(axis=1)
+        times = 10**6 * ends / ends[:, -1:]
+    elif feature == "first and last contacts":  # two of the links come late, and two leave early
+        times[[0, 4]] /= 2
+        times[[2, 6]] = (10**6 + times[[2, 6]]) / 2
+    return vl.Contacts(times.ravel(), np.repeat(EDGES, count, axis=0))
+
+
+CHAIN = [name for name in causes.FEATURES if name != causes.BESIDE_THE_CHAIN]
+
+
+@pytest.mark.parametrize("feature", [*CHAIN, None])
+def test_a_planted_feature_is_found_and_no_other(feature):
+    found = judged(planted(feature), runs=2000)
+    for name in CHAIN:
+        factor = found.factors[name]
+        if name == feature:
+            assert factor.value - 1 > 4 * factor.error
+        else:
+            assert abs(factor.value - 1) < 4 * factor.error, name
+    product = np.prod([found.factors[name].value for name in CHAIN])
+    assert product == pytest.approx(found.total.value)
+    cause, words = found.largest()
+    if feature == "order of the intervals":  # its links slow down together, so activity falls too
+        assert words.startswith("undecided") and feature in words and "activity curve" in words
+    else:
+        assert cause == feature
+
+
+def test_renewal_clocks_would_take_absence_for_bursts():
+    found = judged(planted("first and last contacts"))
+    assert found.renewal.value - 1 > 4 * found.renewal.error
+
+
+def test_day_and_night_are_found_beside_the_chain():
     steady = poisson(2000)
     pairs = steady.graph.edges[steady.link]
     by_day = vl.Contacts(steady.times // 10**5 * 10**5 + steady.times % 10**5 / 20, pairs)
-    assert judged(poisson([3000, 100] * 4)).largest()[0] == "unequal rates"
-    assert judged(by_day).factors["activity curve alone"].low > 2
-    ends = vl.Weibull(0.3).sample(8 * 3000, 1).reshape(8, -1).cumsum(axis=1)
-    link, nth = np.nonzero(ends < ends[:, -1].min())
-    bursty = judged(vl.Contacts(ends[link, nth], EDGES[link]))
-    assert bursty.largest()[0] == "shape of the intervals"
+    assert judged(by_day, runs=300).factors["activity curve alone"].low > 2
 
 
-def test_no_cause_is_named_without_evidence():
-    assert judged(poisson(2000)).largest()[0] is None
-    assert "censored" in judged(poisson([3000, 100] * 4), max_time=1e5).largest()[1]
+def test_no_cause_is_named_from_censored_runs():
+    found = judged(poisson([3000, 100] * 4), runs=200, max_time=1e5)
+    assert "censored" in found.largest()[1] and "at least" in found.looping()
+
+
+def test_models_that_lack_the_even_one_are_completed_or_give_no_verdict():
+    contacts = planted("first and last contacts")
+    with ThreadPoolExecutor(1) as executor:
+        models = vl.null_models(contacts, runs=200, seed=1, activity=True, executor=executor)
+    assert causes.Causes(models).factors == judged(contacts, runs=200).factors
+    assert len(models) == 6
+    lacking = causes.Causes(dict(models))
+    assert lacking.largest()[0] is None and "even=True" in lacking.largest()[1]
+    assert "not measured" in str(lacking)
+
+
+def test_the_report_gives_the_total_and_the_loops():
+    contacts = vl.Contacts(np.arange(16), EDGES[np.arange(16) * 3 % 8])
+    found = judged(contacts, runs=200)
+    lengths = found.models["as recorded"].time.mean() / 16
+    assert lengths > 1 and f"looped the record {lengths:.2g} times" in str(found)
+    assert re.search(f"all four together +{rounded(found.total)}", str(found))
+
+
+def test_an_interval_that_includes_one_is_undecided():
+    effects = [causes.effect(Estimate.normal(value, 0.1)) for value in (0.7, 1.1, 1.3)]
+    assert effects == ["hastens consensus", "undecided", "delays consensus"]
 
 
 def test_a_lead_counts_a_shared_model_twice():
     found = judged(poisson(2000), runs=200)
     share = {name: mean.error / mean.value for name, mean in found.means.items()}
-    own, one, renewal = (
-        share[k] for k in ("Poisson, own rates", "Poisson, one rate", "renewal clocks")
-    )
-    lead = found.lead("unequal rates", "shape of the intervals")
-    assert lead.error == pytest.approx(np.linalg.norm([2 * own, one, renewal]))
-    lead = found.lead("activity curve alone", "shape of the intervals")
-    assert lead.error == pytest.approx(np.hypot(share["activity curve"], renewal))
+    own, one, even = (share[k] for k in ("Poisson, own rates", "Poisson, one rate", causes.EVEN))
+    lead = found.lead("unequal rates", "first and last contacts")
+    assert lead.error == pytest.approx(np.linalg.norm([2 * own, one, even]))
+    lead = found.lead("activity curve alone", "first and last contacts")
+    assert lead.error == pytest.approx(np.hypot(share["activity curve"], even))
 
 
 def test_unequal_rates_are_not_called_bursts():

@@ -1,41 +1,61 @@
-"""Which feature of a contact record delays consensus, from the runs of `null_models`."""
+"""Which feature of a contact record delays consensus, from the runs of `null_models`.
+
+A feature's *factor* is the mean of T in a model that has it, over that in a model that lacks only
+it. The models form a chain, so four factors multiply up to the ratio of its two ends.
+"""
 
 import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from voterlib.results import statistics
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate
+from voterlib.running.replaying import EVEN, ModelsWithoutEven
 from voterlib.suite import records
-from voterlib.suite.verdicts import above, rounded
+from voterlib.suite.verdicts import above, rough, rounded, word
 
-# Each feature, with a model that has it and one that lacks only it.
+# Each feature, with a model that has it and one that lacks only it. The last is beside the chain.
 FEATURES = {
     "unequal rates": ("Poisson, own rates", "Poisson, one rate"),
-    "shape of the intervals": ("renewal clocks", "Poisson, own rates"),
-    "first and last contacts": ("intervals shuffled", "renewal clocks"),
+    "shape of the intervals": ("intervals shuffled", EVEN),
+    "first and last contacts": (EVEN, "Poisson, own rates"),
     "order of the intervals": ("as recorded", "intervals shuffled"),
     "activity curve alone": ("activity curve", "Poisson, own rates"),
 }
+BESIDE_THE_CHAIN = "activity curve alone"
+LOOPING_CAVEAT = "The factor of the first and last contacts includes the effect of that repetition."
 
 
 @dataclass
 class Causes:
-    """The factor by which each feature multiplies the mean of T."""
+    """The factor by which each feature multiplies the mean of T.
+
+    `factors` has one for each of the FEATURES. `total` is the product of the chain's four, and
+    `overall` that of the three that concern timing, which leaves out the unequal rates. `renewal`
+    sets renewal clocks against Poisson links, and so mixes the intervals' shape with absence.
+    """
 
     models: Mapping[str, Runs]
     unit: float | None = None  # seconds in the record's unit
 
     def __post_init__(self) -> None:
+        if isinstance(self.models, ModelsWithoutEven) and EVEN not in self.models:
+            self.models = {**self.models, EVEN: self.models.run_even()}
         self.means = {name: statistics.mean(runs) for name, runs in self.models.items()}
         self.factors = {name: self._ratio(*pair) for name, pair in FEATURES.items()}
         self.overall = self._ratio("as recorded", "Poisson, own rates")
+        self.total = self._ratio("as recorded", "Poisson, one rate")
+        self.renewal = self._ratio("renewal clocks", "Poisson, own rates")
 
     def _ratio(self, top: str, bottom: str) -> Estimate:
+        if top not in self.models or bottom not in self.models:
+            return Estimate(math.nan, remark="a model was not run")
         return statistics.ratio(self.models[top], self.models[bottom])
 
     def lead(self, feature: str, other: str) -> Estimate:
@@ -48,30 +68,68 @@ class Causes:
 
     def largest(self) -> tuple[str | None, str]:
         """The feature whose delay is shown to exceed all others, if any, and that in words."""
+        if EVEN not in self.models:
+            return None, f"no verdict without the model {EVEN!r}: pass even=True to null_models"
         if worst := max(runs.censored.mean() for runs in self.models.values()):
             return None, f"no verdict, since up to {worst:.1%} of a model's runs were censored"
         if not all(mean.error > 0 for mean in self.means.values()):
             return None, "no verdict, since not every mean has an interval"
-        top, *others = sorted(FEATURES, key=lambda name: -self.factors[name].value)
+        measured = [name for name, pair in FEATURES.items() if set(pair) <= set(self.models)]
+        top, *others = sorted(measured, key=lambda name: -self.factors[name].value)
         if not above(self.factors[top], 1):
             return None, "no feature is shown to delay consensus"
         if close := [name for name in others if not above(self.lead(top, name), 0)]:
             return None, f"undecided between {' and '.join([top, *close])}"
         return top, f"the largest delay comes from the {top}"
 
-    def __str__(self) -> str:
-        factor, name = records.scale(self.means["as recorded"].value, self.unit)
-        lines = [f"Mean T, in {name}:"]
-        lines += [f"  {k:26}{rounded(mean.scaled(factor))}" for k, mean in self.means.items()]
-        lines += ["Each feature multiplies it by:"]
-        lines += [f"  {feature:26}{rounded(value)}" for feature, value in self.factors.items()]
-        lines += [
-            f"Recorded timing against Poisson links at the same rates: {rounded(self.overall)}"
-        ]
+    @property
+    def ratios(self) -> dict[str, Estimate]:
+        """The comparisons that span more than one feature."""
+        return {
+            "as recorded / Poisson, one rate": self.total,
+            "as recorded / Poisson, own rates": self.overall,
+            "renewal clocks / Poisson, own rates": self.renewal,
+        }
+
+    def _lengths(self) -> NDArray[np.float64]:
+        """The time of each replay, in lengths of the record."""
         recorded = self.models["as recorded"]
-        outlasted = (recorded.time > (recorded.about.period or math.inf)).mean()
-        lines += [f"{outlasted:.0%} of replays outlasted the record, which was then repeated."]
-        return "\n  ".join(["  " + lines[0], *lines[1:]])
+        return recorded.time / (recorded.about.period or math.inf)
+
+    def looping(self) -> str:
+        """How many times the record was looped, in words."""
+        lengths = self._lengths()
+        least = "at least " if self.models["as recorded"].censored.any() else ""
+        return (
+            f"A replay looped the record {least}{rough(lengths.mean(), 2)} times on average; "
+            f"{least}{(lengths > 1).mean():.0%} of replays outlasted it."
+        )
+
+    def __str__(self) -> str:
+        factor, unit = records.scale(self.means["as recorded"].value, self.unit)
+        lines = [f"Mean T, in {unit}:"]
+        lines += [_row(name, mean.scaled(factor)) for name, mean in self.means.items()]
+        lines.append("Each feature multiplies it by:")
+        for name, value in self.factors.items():
+            if name != BESIDE_THE_CHAIN:
+                lines.append(_row(name, value, effect(value)))
+        lines += [_row("all four together", self.total), "Against Poisson links at the same rates:"]
+        lines.append(_row("the recorded timing", self.overall, effect(self.overall)))
+        lines.append(_row("renewal clocks", self.renewal, "mixes shape with absence"))
+        activity = self.factors[BESIDE_THE_CHAIN]
+        lines += [_row(BESIDE_THE_CHAIN, activity, effect(activity)), self.looping()]
+        if self._lengths().mean() > 1:
+            lines.append(LOOPING_CAVEAT)
+        return "\n".join(f"  {line}" for line in lines)
+
+
+def effect(factor: Estimate) -> str:
+    """What a factor's 95% interval shows. One that includes 1 decides nothing."""
+    return word(above(factor, 1), "delays consensus", "hastens consensus")
+
+
+def _row(name: str, estimate: Estimate, remark: str = "") -> str:
+    return f"  {name:34}{rounded(estimate):15} {remark}".rstrip()
 
 
 def verdict(found: Mapping[str, Causes]) -> str:
@@ -92,8 +150,9 @@ def every_run(found: Mapping[str, Causes]) -> pd.DataFrame:
 
 
 def summary(found: Mapping[str, Causes]) -> pd.DataFrame:
-    """The means, in the record's unit, and the factors."""
-    return pd.concat(
-        statistics.to_frame({"mean T": c.means, "factor": c.factors}, "model").assign(counting=name)
-        for name, c in found.items()
-    )
+    """The means, in the record's unit, the factors, and the ratios that span several features."""
+    tables = []
+    for reading, causes in found.items():
+        series = {"mean T": causes.means, "factor": causes.factors, "ratio": causes.ratios}
+        tables.append(statistics.to_frame(series, "model").assign(counting=reading))
+    return pd.concat(tables)

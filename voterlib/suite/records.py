@@ -89,9 +89,13 @@ def fit_quality(contacts: Contacts, seed: int) -> str:
         f"The best law, {name}, misses the share of longer intervals by up to {best.distance:.3f}; "
         f"chance allows about {allowed:.3f}."
     ]
-    faults = ["it misses by more than chance"] * bool(best.distance > allowed)
-    faults += [best.note] * bool(best.note)
-    lines += [f"Do not take it for the record's law: {'; '.join(faults)}."] * bool(faults)
+    faults = []
+    if best.distance > allowed:
+        faults.append("it misses by more than chance")
+    if best.note:
+        faults.append(best.note)
+    if faults:
+        lines.append(f"Do not take it for the record's law: {'; '.join(faults)}.")
     if name != "exponential":
         with suppress(ValueError):  # by chance, a small record's twin may have too few intervals
             twin = interval_fits.poisson_twin(contacts, seed)
