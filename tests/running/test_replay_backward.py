@@ -1,5 +1,7 @@
 """The backward replay against the forward one, which test_replaying.py holds to the definition."""
 
+import threading
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -88,6 +90,18 @@ def test_auto_goes_backwards_only_where_that_pays():
     assert engine(large) == "replay_backward"
     assert engine(record("distinct")) == engine(large, max_time=100) == "replay"
     assert engine(large, initial=[1] + [0] * 1999) == "replay"
+
+
+@pytest.mark.parametrize("engine", ["forward", "backward"])
+@pytest.mark.parametrize("timing", ["recorded", "even", "renewal", "activity"])
+def test_a_long_run_hears_the_stop_flag(engine, timing, monkeypatch):
+    monkeypatch.setattr("voterlib.running.dispatch.execute", lambda job, *_, **__: job)
+    edges = vl.ring(50_000).edges
+    job = vl.replay(vl.Contacts(np.arange(50_000) % 7, edges), timing=timing, engine=engine, seed=1)
+    job.compute(0, 0)
+    threading.Timer(0.02, job.stop.fill, [1]).start()
+    with pytest.raises(InterruptedError):
+        job.compute(0, 1000)
 
 
 def test_the_two_directions_are_stored_apart(tmp_path):

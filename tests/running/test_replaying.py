@@ -109,8 +109,10 @@ def test_a_burst_that_overfills_the_renewal_window_changes_no_run(monkeypatch):
     contacts = vl.Contacts(burst, np.r_[[[0, 1]] * 300, vl.ring(8).edges])
     roomy, rooms = vl.replay(contacts, timing="renewal", runs=50, seed=1), []
 
+    first_room = 2 * (replay.LONGEST_LIST + contacts.n_links)
+
     def cramped(links, room):
-        rooms.append(room if room <= replay.LONGEST_LIST * 4 else 128)
+        rooms.append(128 if room == first_room else room)
         return new_window(links, rooms[-1])
 
     monkeypatch.setattr(replay, "new_window", cramped)
@@ -126,7 +128,7 @@ def test_long_renewal_runs_are_those_of_empirical_clocks():
     contacts = vl.Contacts(times, np.repeat(graph.edges, 4, axis=0))
     ours = vl.replay(contacts, timing="renewal", runs=10_000, seed=1)
     law = vl.Empirical([1, 1, 1, 27])
-    same = vl.simulate(graph, law, count_flips=True, runs=10_000, seed=2)
+    same = vl.simulate(graph, law, engine="direct", count_flips=True, runs=10_000, seed=2)
     assert stats.ks_2samp(ours.time, same.time, method="asymp").pvalue > 1e-4
     assert stats.ks_2samp(ours.flips, same.flips, method="asymp").pvalue > 1e-4
 
@@ -142,7 +144,9 @@ def test_loops_and_flips_belong_to_the_run():
 def test_renewal_links_are_empirical_clocks():
     contacts = vl.Contacts([0, 1, 9, 0, 8, 9], [[0, 1]] * 3 + [[1, 2]] * 3)
     ours = vl.replay(contacts, timing="renewal", runs=30_000, seed=1)
-    same = vl.simulate(contacts.graph, vl.Empirical([1, 8, 1]), runs=30_000, seed=2)
+    same = vl.simulate(
+        contacts.graph, vl.Empirical([1, 8, 1]), engine="direct", runs=30_000, seed=2
+    )
     assert stats.ks_2samp(ours.time, same.time, method="asymp").pvalue > 1e-4
 
 

@@ -79,14 +79,6 @@ def first_at_least(values: Any, low: int, high: int, value: Any) -> int:
 
 
 @inline
-def insert_shuffled(rng: Stream, values: Any, first: int, end: int, value: Any) -> None:
-    """Add a value to those from `first` up to `end`, keeping their order uniformly random."""
-    place = uint64(first + pick(word(rng), end - first + 1))
-    values[uint64(end)] = values[place]
-    values[place] = value
-
-
-@inline
 def renewal_interval(record: Record, rng: Stream, link: int) -> float:
     """One of a link's intervals, drawn with replacement."""
     first, end = record.bounds[uint64(link)], record.bounds[uint64(link + 1)]
@@ -104,10 +96,12 @@ def renewal_wait(record: Record, rng: Stream, link: int) -> float:
 def _shuffle_intervals(rng: Stream, times: Any, gaps: Any) -> None:
     """Place a link's later contacts after its first, with its intervals in random order."""
     for i in range(1, len(times)):
-        insert_shuffled(rng, times, int64(1), i, gaps[uint64(i - 1)])
+        times[uint64(i)] = gaps[uint64(i - 1)]
     time = times[0]
-    for i in range(1, len(times)):
-        time += times[uint64(i)]
+    for i in range(1, len(times)):  # the times are before i, and the unused intervals from i on
+        chosen = uint64(i + pick(word(rng), len(times) - i))
+        time += times[chosen]
+        times[chosen] = times[uint64(i)]
         times[uint64(i)] = time
 
 

@@ -21,7 +21,6 @@ from .record import (
     Record,
     draw_contacts,
     first_at_least,
-    insert_shuffled,
     link_update,
     merge_stamp,
     new_drawing,
@@ -33,13 +32,13 @@ from .record import RENEWAL as RENEWAL
 from .record import SHUFFLED as SHUFFLED
 from .renewal_window import NO_ROOM, Window, draw_window, new_window, sort_window
 
-LONGEST_LIST = 1024  # stamps of a loop; for renewal clocks, contacts besides one for every 2 links
+LONGEST_LIST = 1024  # stamps of a loop; for renewal clocks, contacts besides one for each link
 
 
 def workspace(net: Network, record: Record) -> tuple[Any, ...]:
     opinion = np.empty(net.n, np.uint8)
     if record.timing == RENEWAL:
-        return opinion, new_window(net.clocks, 4 * LONGEST_LIST + net.clocks)
+        return opinion, new_window(net.clocks, 2 * (LONGEST_LIST + net.clocks))
     rows = len(record.links)
     drawing = new_drawing(rows, net.clocks) if record.timing in DRAWN else None
     return opinion, np.empty(rows, np.uint32), new_loop(record), drawing
@@ -74,6 +73,14 @@ def _play(
 
 
 @inline
+def _insert_shuffled(rng: Stream, values: Any, first: int, end: int, value: Any) -> None:
+    """Add a value to those from `first` up to `end`, keeping their order uniformly random."""
+    place = uint64(first + pick(word(rng), end - first + 1))
+    values[uint64(end)] = values[place]
+    values[place] = value
+
+
+@inline
 def _list_contacts(
     record: Record, rng: Stream, loop: Loop, stamp: int, end: int, links: Any
 ) -> None:
@@ -90,7 +97,7 @@ def _list_contacts(
             opening, stamp = i, stamp + 1
             links[uint64(i)] = loop.links[uint64(first + i)]
         else:
-            insert_shuffled(rng, links, opening, i, loop.links[uint64(first + i)])
+            _insert_shuffled(rng, links, opening, i, loop.links[uint64(first + i)])
 
 
 @kernel
@@ -155,7 +162,7 @@ def _replay_renewal(
     The clocks' phases are continuous, so no two links meet at once.
     """
     mean_gap = record.period / len(record.links)  # between any two contacts
-    longest = (LONGEST_LIST + net.clocks / 2) * mean_gap
+    longest = (LONGEST_LIST + net.clocks) * mean_gap
     shortest = (4 + net.clocks / 4) * mean_gap
     for done in range(len(out)):
         ones = begin(terms, rng, out[done], opinion)

@@ -12,8 +12,10 @@ TIMINGS = ("recorded", "shuffled", "renewal", "activity", "even")  # as the engi
 
 def record(contacts: Contacts, timing: str, reverse: bool = False) -> tuple[Record, float]:
     """The record with its times in whole ticks, and the length of a tick in the record's unit."""
-    tick = _tick(contacts)
-    times = np.rint((contacts.times - contacts.start) / tick)
+    times, tick = contacts.times - contacts.start, 1.0
+    if not (contacts.period < 2**50 and np.array_equal(times, np.rint(times))):
+        tick = _tick(contacts)
+        times = np.rint(times / tick)
     period = float(max(round(contacts.period / tick), times[-1] + 1))
     links = contacts.link.astype(np.int64)
     by_link = timing not in ("recorded", "activity")
@@ -40,8 +42,6 @@ def _tick(contacts: Contacts) -> float:
     should make. Stamps that lie on no grid get a tick near the precision of the period.
     """
     finest = 2.0 ** (math.frexp(contacts.period)[1] - 51)
-    if contacts.period < 2**50 and np.array_equal(contacts.times, np.rint(contacts.times)):
-        return 1.0
     times = np.r_[contacts.times - contacts.start, contacts.period]
     slack = 4 * np.spacing(max(abs(contacts.start), abs(contacts.times[-1]), contacts.period))
     grids = [10.0**-places for places in range(10)]
