@@ -53,8 +53,7 @@ def test_the_comparison_sees_the_direction_of_time(timing):
 
 def test_a_walker_can_take_many_steps_within_one_stamp():
     """With every link twice at one stamp, T counts the random orders that consensus needs."""
-    graph = vl.extended_ring(10, 4)
-    contacts = vl.Contacts(np.r_[np.zeros(40), 1], graph.edges[np.arange(41) % 20])
+    contacts = vl.Contacts(np.r_[np.zeros(40), 1], vl.ring(20).edges[np.arange(41) % 20])
     assert alike(signed_times(contacts, seed=1), signed_times(contacts, engine="backward", seed=2))
 
 

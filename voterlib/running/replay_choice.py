@@ -1,7 +1,7 @@
 """Whether a replay goes forwards or backwards.
 
 Both ways are exact, so a poor guess here costs time and nothing else. The guess uses the inputs
-alone. Its constants are nanoseconds, fitted to `python -m benchmarks replay`.
+alone. Its constants are rough nanoseconds. `python -m benchmarks replay` shows what it picks.
 """
 
 import math
