@@ -10,7 +10,7 @@ from pathlib import Path
 import voterlib as vl
 from voterlib.running.dispatch import all_cores
 
-from . import coverage, engines, paper, precision, readers, scale, variants
+from . import coverage, engines, paper, precision, readers, replay, scale, variants
 from .measure import timed
 
 SECTIONS = {
@@ -22,6 +22,7 @@ SECTIONS = {
     "paper": paper.main,
     "variants": variants.main,
     "scale": scale.main,
+    "replay": replay.main,
     "readers": readers.main,
 }
 

@@ -24,6 +24,7 @@ UNITS = "engines/test_distributions.py::test_the_mean_interval_multiplies_all_ti
 VARIANTS = "engines/test_variants.py::test_reference"
 RESET = f"{VARIANTS}[graph2-inertia:0.1,0.9-options2-None-33.729-0.063]"
 CAPPED = "running/test_replaying.py::test_a_capped_replay_is_the_lesser_of_the_free_one_and_the_cap"
+BACKWARD = "running/test_replay_backward.py"
 
 # Fault: (file, the sound text, the faulty text), and the test that must catch it, if any.
 FAULTS = {
@@ -162,9 +163,21 @@ FAULTS = {
     ),
     "a replay is censored on absolute time": (
         "engines/replay.py",
-        "now - start >= terms.max_time",
-        "now >= terms.max_time",
+        "= start + terms.max_time, 0",
+        "= terms.max_time, 0",
         CAPPED,
+    ),
+    "a backward replay does not reverse the record": (
+        "running/replaying.py",
+        "reverse=backward",
+        "reverse=False",
+        f"{BACKWARD}::test_both_directions_give_the_same_law[directed-recorded]",
+    ),
+    "a walker takes a tied contact that has passed": (
+        "engines/replay_backward.py",
+        "if place >= reached:",
+        "if place >= 0:",
+        f"{BACKWARD}::test_a_walker_can_take_many_steps_within_one_stamp",
     ),
 }
 

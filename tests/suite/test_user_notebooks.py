@@ -31,7 +31,7 @@ def test_names_stay_text(tmp_path, stem):
     texts = [output.get("data", {}).get("text/plain", "") for output in outputs]
     assert any(text.startswith(f"{NAME}: 6 nodes, 15 links") for text in texts)
     runs = pd.read_csv(tmp_path / "out" / "figures" / f"{stem[3:]}_runs.csv")
-    assert len(runs) == {"16": 100, "17": 300}[stem[:2]]
+    assert len(runs) == {"16": 100, "17": 350}[stem[:2]]
 
 
 def test_a_variant_with_no_consensus_gets_its_curves(tmp_path):

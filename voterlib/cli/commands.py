@@ -89,10 +89,11 @@ def replay(
         print(as_flags(repr(contacts)), flush=True)
         records.require_playable(contacts, "--largest-component")
         options |= {"executor": executor, "initial": _initial(initial, contacts.labels, reading)}
+        options["engine"] = "forward" if out else "auto"  # --out gives each run's flips and loops
         found = {}
         for name, record in records.readings(contacts, merge).items():
             print(f"\n{name.capitalize()}: {records.burstiness(record, seed)}", flush=True)
-            models = vl.null_models(record, seed=seed, activity=True, **options)
+            models = vl.null_models(record, seed=seed, even=True, activity=True, **options)
             found[name] = causes.Causes(models, contacts.unit)
             print(found[name], flush=True)
     print(f"\n{causes.verdict(found)}\nSeed: {seed}")

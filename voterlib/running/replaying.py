@@ -1,7 +1,7 @@
 """The link rule on a contact record, and on null models that simplify it one step at a time."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -30,7 +30,7 @@ def replay(
     seed: int | None = None,
     timing: str = "recorded",
     merge: bool = False,
-    initial: float | ArrayLike = 0.5,
+    initial: float | ArrayLike | Mapping[Any, int] = 0.5,
     max_time: float | None = None,
     engine: str = "forward",
     workers: int | None = None,
@@ -91,6 +91,7 @@ def replay(
         max_time=start.max_time,
         sweeps_per_time=contacts.n_contacts / contacts.period / contacts.n_nodes,
         period=contacts.period,
+        finite_variance=not graph.directed,  # the coins give every few loops a chance to agree
     )
     return dispatch.execute(
         Job(module, encoding.network(graph, "link"), record, start, tick, seed, tuple(columns)),
