@@ -43,6 +43,7 @@ GRAPHS: dict[str, Callable[[], Any]] = {
     "barbell of 16": lambda: nx.barbell_graph(8, 0),
     "a source and 8 nodes": fed_by_one_link,
     "ring of 30": lambda: vl.ring(30),
+    "ring of 100": lambda: vl.ring(100),
     "ring of 300": lambda: vl.ring(300),
     "extended ring, 100, k = 6": lambda: vl.extended_ring(100, 6),
     "random regular, 100, k = 4": lambda: vl.random_regular(100, 4, seed=1),
@@ -77,6 +78,7 @@ CASES = [
     Case("ring of 30", vl.PowerLaw(3.5), 0.05),
     Case("ring of 30", vl.Gamma(3), 0.05),
     Case("ring of 300", vl.Exponential(), 0.05, ONE_DISSENTER),
+    Case("ring of 100", vl.Exponential(), 0.1, {"initial": np.arange(100) == 0}),
     Case("extended ring, 100, k = 6", vl.PowerLaw(3.5), 0.02),
     Case("extended ring, 100, k = 6", vl.PowerLaw(2.5), 0.03),
     Case("random regular, 100, k = 4", vl.PowerLaw(3.5), 0.02),
@@ -98,7 +100,7 @@ class AtOnce(ThreadPoolExecutor):
 def share_covered(estimates: list[vl.Estimate], truth: float) -> str:
     given = [estimate for estimate in estimates if not math.isnan(estimate.low)]
     if not given:
-        return f"no interval: {estimates[0].heavy}"
+        return f"no interval: {estimates[0].heavy or 'too few runs'}"
     text = f"{np.mean([estimate.low <= truth <= estimate.high for estimate in given]):.1%}"
     return text if len(given) == len(estimates) else f"{text} of the {len(given)} given"
 

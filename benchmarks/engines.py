@@ -1,16 +1,18 @@
 """The fast engines against the direct one, against SPoNet, and against their random draws."""
 
-from importlib import import_module
+from functools import partial
 
 import numpy as np
 
 import voterlib as vl
 from voterlib.engines import clocks
 from voterlib.engines.batch import new_results
-from voterlib.inputs.model import Start
+from voterlib.inputs.model import Model
+from voterlib.inputs.tails import Tail
 from voterlib.running import encoding
+from voterlib.running.simulation import prepare
 
-from .measure import Case, against, best, figure, repeat, table, timed
+from .measure import Case, best, figure, repeat, table, timed, times
 
 LAW, POISSON, HEAVY = vl.PowerLaw(3.5), vl.Exponential(), vl.PowerLaw(2.5)
 RING, REGULAR = vl.ring(1000), vl.random_regular(1000, 4, seed=1)
@@ -19,40 +21,28 @@ RING, REGULAR = vl.ring(1000), vl.random_regular(1000, 4, seed=1)
 def against_direct() -> None:
     voter = {"rule": "voter", "max_time": 1e5}
     work = [
-        ("ring", RING, LAW, {}, 500),
-        ("extended ring, k = 10", vl.extended_ring(1000, 10), LAW, {}, 25),
-        ("random regular, k = 4", REGULAR, LAW, {}, 20),
-        ("complete, N = 200, counting flips", vl.complete(200), LAW, {"count_flips": True}, 6),
-        ("complete, counting flips", vl.complete(1000), LAW, {"count_flips": True}, 4),
-        (
-            "voter rule, complete, N = 200, α = 2.5, capped at 1e5",
-            vl.complete(200),
-            HEAVY,
-            voter,
-            300,
-        ),
+        ("ring", RING, LAW, {}),
+        ("extended ring, k = 10", vl.extended_ring(1000, 10), LAW, {}),
+        ("random regular, k = 4", REGULAR, LAW, {}),
+        ("complete, N = 200, counting flips", vl.complete(200), LAW, {"count_flips": True}),
+        ("complete, counting flips", vl.complete(1000), LAW, {"count_flips": True}),
+        ("voter rule, complete, N = 200, α = 2.5, capped at 1e5", vl.complete(200), HEAVY, voter),
     ]
     for law in (vl.Weibull(0.5), vl.Gamma(0.5), vl.LogNormal(1.5)):
-        work += [(f"{law}, ring, N = 200", vl.ring(200), law, {}, 0)]
-        work += [(f"{law}, random regular, k = 4", REGULAR, law, {}, 0)]
-    cases = [Case(graph, law, 0.4, **options) for _, graph, law, options, _ in work]
+        work += [(f"{law}, ring, N = 200", vl.ring(200), law, {})]
+        work += [(f"{law}, random regular, k = 4", REGULAR, law, {})]
+    cases = [Case(graph, law, 0.4, **options) for _, graph, law, options in work]
     for case in cases:
         case.per_event("direct")
     repeat(cases, 2)
-    repeat(cases[:6], 7)
+    repeat(cases[:6], 3)
     rows = []
-    for case, (name, *_, target) in zip(cases, work, strict=True):
+    for case, (name, *_) in zip(cases, work, strict=True):
         event = case.per_event("direct")
         direct = event * case.mean_time * case.clocks
-        times = [figure(x) for x in (case.auto * 1e3, direct * 1e3, event * 1e9)]
-        ratio = (
-            against(direct / case.auto, target)
-            if target
-            else [f"{figure(direct / case.auto)}×", "", ""]
-        )
-        rows.append([name, case.engine, *times, *ratio])
-    columns = ["Work", "`auto` picks", "ms a run", "Direct, ms", "Direct, ns an event"]
-    table([*columns, "Ratio", "Target", "Met"], rows)
+        costs = [figure(x) for x in (case.auto * 1e3, direct * 1e3, event * 1e9)]
+        rows.append([name, case.engine, *costs, times(direct / case.auto)])
+    table(["Work", "`auto` picks", "ms a run", "Direct, ms", "Direct, ns an event", "Ratio"], rows)
 
 
 def sponet_seconds(graph: vl.Graph, horizon: float) -> float:
@@ -69,30 +59,31 @@ def sponet_seconds(graph: vl.Graph, horizon: float) -> float:
 
 def against_sponet() -> None:
     rows = []
-    for name, graph, flips, target in [
-        ("exponential, random regular, k = 4, T alone", REGULAR, False, 50),
-        ("the same, counting flips", REGULAR, True, 5),
-        ("exponential, ring", RING, False, 300),
+    for name, graph, flips in [
+        ("exponential, random regular, k = 4, T alone", REGULAR, False),
+        ("the same, counting flips", REGULAR, True),
+        ("exponential, ring", RING, False),
     ]:
         case = Case(graph, POISSON, 0.5, count_flips=flips)
         repeat([case], 4)
         theirs = sponet_seconds(graph, case.mean_time)
-        times = [figure(case.auto * 1e3), figure(theirs * 1e3)]
-        rows.append([name, case.engine, *times, *against(theirs / case.auto, target)])
-    table(["Work", "`auto` picks", "ms a run", "SPoNet, ms", "Ratio", "Target", "Met"], rows)
+        costs = [figure(case.auto * 1e3), figure(theirs * 1e3)]
+        rows.append([name, case.engine, *costs, times(theirs / case.auto)])
+    table(["Work", "`auto` picks", "ms a run", "SPoNet, ms", "Ratio"], rows)
 
 
 def step_cost(graph: vl.Graph, law: vl.Law, engine: str, runs: int) -> tuple[float, float]:
     """Nanoseconds, and random words, for each flip or walker move."""
-    module = import_module(f"voterlib.engines.{engine}")
-    net, clock, rng = encoding.network(graph, "link"), encoding.clock(law), encoding.stream(1)
-    terms = encoding.terms(Start(0.5, None), 1.0)
-    arguments = (net, clock, terms, rng, module.workspace(net, clock))
+    model = Model.checked(graph, law, "link", 0.5, None, None)
+    job, _ = prepare(model, Tail(), engine, 1, (), None)
+    terms, rng = job._terms(0, runs), encoding.stream(1)
+    run, work = job._loop(job.net, terms)
+    play = partial(run, job.net, job.timing, terms, rng, work)
     rows, words = new_results(0, runs), 0
     for i in range(runs):
-        module.run(*arguments, rows[i : i + 1])
+        play(rows[i : i + 1])
         words += int(rng.state[3])  # the generator counts its words from the start of a run
-    took = best(lambda: timed(lambda: module.run(*arguments, rows))[0], 8)
+    took = best(lambda: timed(partial(play, rows))[0], 8)
     return took * 1e9 / rows["flips"].sum(), words / rows["flips"].sum()
 
 

@@ -96,7 +96,5 @@ def figure(x: float) -> str:
     return f"{float(f'{x:.3g}'):,.0f}" if x >= 100 else f"{x:.3g}"
 
 
-def against(value: float, target: float, *, at_most: bool = False) -> list[str]:
-    """A ratio, its target, and whether it is met."""
-    met = value <= target if at_most else value >= target
-    return [f"{figure(value)}×", f"{'≤' if at_most else '≥'} {target:g}×", "yes" if met else "NO"]
+def times(ratio: float) -> str:
+    return f"{figure(ratio)}×"

@@ -2,7 +2,7 @@
 
 import voterlib as vl
 
-from .measure import Case, against, figure, repeat, table, timed
+from .measure import Case, figure, repeat, table, timed, times
 
 LAWS = POISSON, MILD, HEAVY = vl.Exponential(), vl.PowerLaw(3.5), vl.PowerLaw(2.5)
 SIZES, DEGREES = (10, 20, 50, 100, 200, 500, 1000), (4, 6, 10, 20, 50, 100)
@@ -47,13 +47,13 @@ def main() -> None:
         [
             "two threads against one",
             f"{figure(two)} s and {figure(one)} s",
-            *against(one / two, 1.7),
+            times(one / two),
         ],
-        ["the whole paper against direct", hours, *against(direct / ours, 100)],
+        ["the whole paper against direct", hours, times(direct / ours)],
         [
             f"`auto` against the best engine, worst of {len(grid)} points",
             worst,
-            *against(regrets[worst], 1.5, at_most=True),
+            times(regrets[worst]),
         ],
     ]
-    table(["Work", "Measured", "Ratio", "Target", "Met"], rows)
+    table(["Work", "Measured", "Ratio"], rows)

@@ -6,7 +6,7 @@ import networkx as nx
 
 import voterlib as vl
 
-from .measure import Timing, against, figure, table, timed
+from .measure import Timing, figure, table, timed, times
 
 LAW = vl.PowerLaw(3.5)
 FAST = ("thinning", "active", "dual")
@@ -41,14 +41,17 @@ def merit(graph: vl.Graph, law: vl.Law, precision: float, rule: str) -> tuple[fl
 def main() -> None:
     rows = []
     vl.mean_time(vl.complete(4), LAW, 0.5)  # loads the modules
-    for graph, precision, target in [
-        (vl.random_regular(500, 4, seed=1), 0.01, 200),
-        (vl.complete(500), 0.01, 500),
-        (vl.ring(500), 0.01, 40),
-        (vl.extended_ring(500, 10), 0.015, 3),
+    groups = nx.planted_partition_graph(2, 60, 0.2, 0.002, seed=1)
+    groups.name = "two groups of 60"
+    for graph in [
+        vl.random_regular(500, 4, seed=1),
+        vl.complete(500),
+        vl.ring(500),
+        vl.extended_ring(500, 10),
+        vl.as_graph(groups),
     ]:
-        gain, *how = merit(graph, LAW, precision, "link")
-        rows.append([graph.name, *how, *against(gain, target)])
+        gain, *how = merit(graph, LAW, 0.01, "link")
+        rows.append([graph.name, *how, times(gain)])
 
     # A thinner tail, since a leaf makes the variance infinite at alpha = 3.5.
     others = [vl.ring(60), vl.complete(60), vl.random_regular(1000, 4, seed=1)]
@@ -66,7 +69,5 @@ def main() -> None:
         worst = min(found, key=found.__getitem__)
         gain, *how = found[worst]
         rest = f"the best gains {figure(max(found.values())[0])}×"
-        rows.append(
-            [f"{rule} rule, worst of {len(found)}: {worst}; {rest}", *how, *against(gain, 0.8)]
-        )
-    table(["Graph", "Method", "Plain on", "Gain", "Target", "Met"], rows)
+        rows.append([f"{rule} rule, worst of {len(found)}: {worst}; {rest}", *how, times(gain)])
+    table(["Graph", "Method", "Plain on", "Gain"], rows)

@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
-from .measure import figure, table
+from .measure import figure, table, times
 
 ROOT = Path(__file__).parents[1]
 
@@ -111,7 +111,7 @@ print(vl.slowdown(ring, bursty, precision=0.01, seed=1))
 print(vl.theory.slowdown(ring, bursty))
 """
 FIRST_CALLS = {"the README's example": README_EXAMPLE} | {
-    arguments: f"vl.simulate(vl.ring(20), vl.{arguments}, runs=10)"
+    f"`{arguments}`": f"vl.simulate(vl.ring(20), vl.{arguments}, runs=10)"
     for arguments in [
         "PowerLaw(3.5), engine='direct'",
         "PowerLaw(3.5), engine='thinning'",
@@ -151,32 +151,36 @@ def in_turns(other: Path, calls: list[str], rounds: int) -> None:
     for call in calls:
         turns = [[ask(server, call, seed) for server in servers] for seed in range(rounds + 1)]
         ratio = median(there / here for there, here in turns[1:])  # the first turn compiles
-        rows.append([f"`{call}`", f"{figure(ratio)}×"])
+        rows.append([f"`{call}`", times(ratio)])
     for server in servers:
         server.communicate()
     table(["Work", "Ratio"], rows)
 
 
-def first_call_seconds(folder: Path, code: str) -> float:
-    """The CPU time of a new process that runs this code with nothing compiled."""
+def cpu_seconds(code: str, folder: Path, **settings: str) -> float:
+    """The CPU time of a new process that runs this code."""
 
     def spent_by_children() -> float:
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         return usage.ru_utime + usage.ru_stime
 
+    env, before = os.environ | {"VOTERLIB_PROGRESS": "0"} | settings, spent_by_children()
+    command = [sys.executable, "-c", code]
+    subprocess.run(command, cwd=folder, env=env, check=True, stdout=subprocess.DEVNULL)
+    return spent_by_children() - before
+
+
+def first_call_seconds(folder: Path, code: str) -> float:
+    """The same with nothing compiled."""
     with tempfile.TemporaryDirectory() as cache:
-        env = os.environ | {"NUMBA_CACHE_DIR": cache, "VOTERLIB_PROGRESS": "0"}
-        command = [sys.executable, "-c", f"import voterlib as vl\n{code}"]
-        before = spent_by_children()
-        subprocess.run(command, cwd=folder, env=env, check=True, stdout=subprocess.DEVNULL)
-        return spent_by_children() - before
+        return cpu_seconds(f"import voterlib as vl\n{code}", folder, NUMBA_CACHE_DIR=cache)
 
 
 def first_calls(other: Path, names: list[str]) -> None:
     rows = []
     for name in names:
         there, here = (first_call_seconds(folder, FIRST_CALLS[name]) for folder in (other, ROOT))
-        rows.append([name, figure(there), figure(here), f"{figure(there / here)}×"])
+        rows.append([name, figure(there), figure(here), times(there / here)])
     table(["First call, nothing compiled", "There, s", "Here, s", "Ratio"], rows)
 
 

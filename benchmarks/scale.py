@@ -1,19 +1,17 @@
 """Growth with N, and the start of a fresh process."""
 
-import subprocess
-import sys
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import voterlib as vl
 
-from .measure import against, best, figure, table, timed
+from .measure import figure, table, timed, times
 from .readers import peak_megabytes
+from .release import FIRST_CALLS, README_EXAMPLE, ROOT, cpu_seconds, first_call_seconds
 
 RUNS = {10_000: 60, 100_000: 8, 1_000_000: 2}
 IMPORTS = "import numba, numpy, scipy.sparse, networkx"
-FIRST_RESULT = "import voterlib as vl; vl.simulate(vl.ring(20), vl.PowerLaw(3.5), runs=10)"
 
 
 def at_size(n: int) -> tuple[float, float, float]:
@@ -33,25 +31,24 @@ def at_size(n: int) -> tuple[float, float, float]:
     )
 
 
-def process_seconds(code: str) -> float:
-    return best(lambda: timed(lambda: subprocess.check_call([sys.executable, "-c", code]))[0], 5)
-
-
 def main() -> None:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         results = dict(zip(RUNS, pool.map(at_size, RUNS), strict=True))
     rows = []
     for n, (seconds, allocated, peak) in results.items():
-        steps, met = ["", ""], peak < 1000
+        steps = ["", ""]
         if before := results.get(n // 10):
-            steps = [f"{figure(seconds / before[0])}×", f"{figure(allocated / before[1])}×"]
-            met &= seconds < 25 * before[0] and allocated < 12 * before[1]
-        cells = [figure(seconds), steps[0], figure(allocated), steps[1], figure(peak)]
-        rows.append([f"{n:,}", *cells, "yes" if met else "NO"])
-    columns = ["N", "s", "Step (< 25×)", "MB allocated", "Step (< 12×)", "Peak MB (< 1000)", "Met"]
-    table(columns, rows)
+            steps = [times(seconds / before[0]), times(allocated / before[1])]
+        rows.append(
+            [f"{n:,}", figure(seconds), steps[0], figure(allocated), steps[1], figure(peak)]
+        )
+    table(["N", "s", "Step", "MB allocated", "Step", "Peak MB"], rows)
 
-    ours, theirs = process_seconds(FIRST_RESULT), process_seconds(IMPORTS)
-    row = ["a new process's first result", figure(ours), figure(theirs)]
-    columns = ["Work", "s", "Importing the dependencies, s", "Ratio", "Target", "Met"]
-    table(columns, [row + against(ours / theirs, 2, at_most=True)])
+    imports = min(cpu_seconds(IMPORTS, ROOT) for _ in range(3))
+    example = f"import voterlib as vl\n{README_EXAMPLE}"
+    seconds = {
+        "the README's example, compiled before": min(cpu_seconds(example, ROOT) for _ in range(2))
+    }
+    seconds |= {name: first_call_seconds(ROOT, code) for name, code in FIRST_CALLS.items()}
+    rows = [[name, figure(took), times(took / imports)] for name, took in seconds.items()]
+    table(["A new process", "CPU s", "Over importing the dependencies"], rows)

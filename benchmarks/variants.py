@@ -8,7 +8,7 @@ import numpy as np
 
 import voterlib as vl
 
-from .measure import against, table, timed
+from .measure import table, timed, times
 
 LAW, ZERO = vl.PowerLaw(3.5), {"ages": "zero"}
 VOTER = ZERO | {"rule": "voter"}
@@ -58,9 +58,5 @@ def main() -> None:
     for graph, law, options in cases():
         words = [f"{k}={v}" if k != "times" else f"curves to {v[-1]:g}" for k, v in options.items()]
         rows.append((*regret(graph, law, options), ", ".join([graph.name, repr(law), *words])))
-    worst = [
-        [name, *engines, *against(x, 2, at_most=True)] for x, *engines, name in sorted(rows)[:-4:-1]
-    ]
-    table(
-        [f"The worst three of {len(rows)}", "`auto` picks", "Best", "Ratio", "Target", "Met"], worst
-    )
+    worst = [[name, *engines, times(x)] for x, *engines, name in sorted(rows)[:-4:-1]]
+    table([f"The worst three of {len(rows)}", "`auto` picks", "Best", "Ratio"], worst)

@@ -157,7 +157,7 @@ FAULTS = {
     ),
     "intervals ignore the silences not yet seen": (
         "running/simulation.py",
-        "least_variance=least",
+        "least_variance=silences.variance_of_longest(model)",
         "least_variance=0.0",
         "running/test_coverage.py::test_a_leaf_with_log_normal_clocks",
     ),

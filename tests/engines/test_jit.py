@@ -6,7 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 import voterlib as vl
+from voterlib.engines import jit
 
 CODE = """
 import voterlib as vl
@@ -68,3 +71,13 @@ import voterlib.engines.network
 sys.setprofile(None)
 """
     assert run(tmp_path, watch) == COMPILED
+
+
+def test_a_users_own_kernel_may_be_given_one_array_twice():
+    @jit.kernel
+    def overwrite(a, b):
+        a[0], b[0] = 1.0, 2.0
+        return a[0]
+
+    shared = np.zeros(1)
+    assert overwrite(shared, shared) == 2

@@ -83,8 +83,16 @@ def test_curves_at_a_tie_do_not_depend_on_later_times(tick):
     assert alone.interfaces == pytest.approx(2 / 3 * alone.ongoing)  # two of three links, if any
 
 
-def test_a_run_that_agrees_just_at_max_time_is_censored():
-    law, options = vl.Empirical([0.1, 0.7]), {"runs": 500, "seed": 5, **ZERO}
+def test_the_events_at_max_time_are_played():
+    law, options = vl.Empirical([0.1, 0.2]), {"runs": 500, "seed": 5, **ZERO}
     free = vl.simulate(vl.ring(4), law, **options).time.round(9)
-    capped = vl.simulate(vl.ring(4), law, max_time=0.8, **options)
-    assert (free == 0.8).any() and np.array_equal(capped.censored, free >= 0.8)
+    capped = vl.simulate(vl.ring(4), law, max_time=0.3, **options)
+    assert (free == 0.3).any() and np.array_equal(capped.censored, free > 0.3)
+    ongoing = vl.curves(vl.ring(4), law, [0.3], **options).ongoing[0]
+    assert ongoing == pytest.approx(capped.censored.mean())
+
+
+def test_a_trajectory_shows_each_flip_of_a_tie_and_at_its_time_all_of_them():
+    path = vl.trajectory(vl.ring(30), TICKS, seed=6, max_time=3, **ZERO)
+    assert np.allclose(path.opinions.mean(axis=1), path.m) and np.sum(path.time == 1) > 1
+    assert np.array_equal(path.opinions_at(1), path.opinions[np.sum(path.time <= 1) - 1])

@@ -44,6 +44,7 @@ LARGE_BARBELL.add_edge(17, 4000)
         (fed_by_one_link(nx.complete_graph(6)), {}, 1),
         (fed_by_one_link(nx.complete_graph(6)), {"initial": [0] * 6 + [1]}, 1),
         (fed_by_one_link(nx.complete_graph(6)), {"rule": "voter"}, 1),
+        (vl.Graph(6, vl.ring(6).edges, directed=True), {"initial": [0, 0, 0, 1, 1, 1]}, 2),
         (fed_by_one_link(LARGE_GROUP), {}, 1),
         (LARGE_BARBELL, {"zealots": {0: 1}}, 1),
     ],
@@ -108,6 +109,19 @@ def test_the_variance_is_that_of_the_longest_wait_and_not_of_their_sum(leaves, r
     found = silences.variance_of_longest(model(star, law, weight="w"))
     # The grid of lengths is good to 2%.
     assert abs(found - squares.mean()) < 4 * squares.std() / len(draws) ** 0.5 + 0.02 * found
+
+
+@pytest.mark.parametrize(
+    ("graph", "alpha", "options"),
+    [
+        (nx.barbell_graph(4, 0), 3.5, {"zealots": {0: 1, 7: 1}}),
+        (nx.lollipop_graph(5, 1), 3.8, {"zealots": {0: 1}, "initial": [1, 0, 1, 1, 1, 1]}),
+        (vl.complete(3), 2.9, {"rule": "invasion"}),
+    ],
+)
+def test_a_narrow_place_that_cannot_block_adds_no_variance(graph, alpha, options):
+    runs = vl.simulate(graph, vl.PowerLaw(alpha), runs=20_000, seed=1, **options)
+    assert 0 < runs.about.least_variance < 10 * runs.time.var()
 
 
 def test_a_weak_second_link_hardly_helps():

@@ -84,5 +84,10 @@ def test_one_dissenter_has_a_finite_variance_however_heavy_its_tail_looks():
     sets = samples(graph, POISSON, 1000, initial=np.arange(100) == 0, seed=1)
     assert np.median([statistics.tail_index(runs).value for runs in sets]) < 2
     assert share_covered(list(map(statistics.mean, sets)), truth) > LEAST_SHARE
+    few = statistics.mean(sets[0].first(100))
+    assert math.isnan(few.low) and "takes 150 runs" in str(few)
+    options = {"initial": np.arange(100) == 0, "workers": 1, "executor": AtOnce()}
+    found = [vl.mean_time(graph, POISSON, 0.2, seed=seed, **options) for seed in range(400)]
+    assert share_covered(found, truth) > LEAST_SHARE
     found = vl.mean_time(vl.ring(300), POISSON, 0.05, initial=np.arange(300) == 0, seed=1)
     assert abs(found.value - theory.ring_domain_time(300, 1)) < 4 * found.error

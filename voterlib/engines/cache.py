@@ -80,7 +80,7 @@ class KernelCache(caching.NullCache):
         place = folder()
         sources = [self.function, *_classes_in(signature)]
         # SOURCE_HASH would miss an edit to code from elsewhere, such as a user's own law.
-        if place is None or not all(_is_engine_code(source) for source in sources):
+        if place is None or not all(is_engine_code(source) for source in sources):
             return None
         versions = (numba.__version__, llvmlite.__version__, sys.version)
         settings = (codegen.magic_tuple(), config.BOUNDSCHECK)  # type: ignore[attr-defined]
@@ -103,5 +103,5 @@ def _classes_in(argument_types: Any) -> Iterator[type]:
             yield from _classes_in(argument)
 
 
-def _is_engine_code(source: Any) -> bool:
-    return source.__module__.startswith(f"{__package__}.")
+def is_engine_code(source: Any) -> bool:
+    return str(source.__module__).startswith(f"{__package__}.")

@@ -8,6 +8,7 @@ instant, the *equilibrium wait*, has density p1, survival function P1 and hazard
 """
 
 import math
+from importlib import import_module
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -125,6 +126,7 @@ class Clock(_Parameters):
     ) -> "Clock":
         """`Clock(kind, ...)` itself gives a clock of the subclass that has this code."""
         if cls is Clock:
+            import_module(f"{__package__}.other_clocks")  # whose classes enter themselves
             cls = {known.code: known for known in Clock.by_law.values()}[kind]
         return cls._make((kind, shape, scale, cutoff, bound, skip, table, first_table))
 

@@ -17,7 +17,7 @@ from numba import types
 from numba.core import codegen, compiler, registry
 
 from .cache import SOURCE_HASH as SOURCE_HASH
-from .cache import KernelCache
+from .cache import KernelCache, is_engine_code
 
 _OPTIONS = {"nopython": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -69,7 +69,11 @@ class _KernelCompiler(compiler.Compiler):
         super().__init__(*args)
         self.state.library = _KernelCode(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
-        self.state.flags.noalias = True  # no two arrays overlap, so values can stay in registers
+
+    def compile_extra(self, func: Any) -> Any:
+        # No two arrays of an engine overlap. Knowing that, the compiler keeps more in registers.
+        self.state.flags.noalias = is_engine_code(func)
+        return super().compile_extra(func)
 
 
 class _Helper(registry.CPUDispatcher):

@@ -31,19 +31,25 @@ EXAMPLES = 60  # narrow places of each kind that are looked at; the others are l
 
 
 def variance_of_longest(model: Model) -> float:
-    """The variance of the longest silence that blocks consensus in a run, in clock time."""
+    """The variance of the longest silence that blocks consensus in a run, in clock time.
+
+    The model's tail bound must be above 2.
+    """
     if isinstance(model.law, Exponential) or model.start.is_unanimous:
         return 0.0  # exponential waits are never much longer than usual
     silences = _Silences(model)
-    if model.rule == "voter" or model.graph.directed:
-        blocked = _pairs_of_closed_nodes(model, silences)
+    graph, narrowest = model.graph, np.zeros(len(silences.log_lengths))
+    count, _ = blockers(model)
+    if count:
+        narrowest = silences.of_all(np.full(count, silences.usual_rate))
+    if model.rule == "voter" or graph.directed or model.start.zealots is not None:
+        # The narrowest place may be the way into a whole group of nodes.
+        blocked = np.maximum(_pairs_of_closed_nodes(model, silences), narrowest)
     else:
         blocked = _silent_cuts(model, silences)
-    if model.graph.directed or model.start.zealots is not None:
-        # The narrowest place may be the way into a whole group of nodes.
-        count, _ = blockers(model)
-        if count:
-            blocked += silences.of_all(np.full(count, silences.usual_rate))
+    if model.law.tail < math.inf and _falls_too_slowly(blocked):
+        # The tail bound would have found such a place, so with this start or rule it cannot block.
+        blocked = narrowest
 
     differ = 0.5  # the chance that the two sides disagree
     if model.start.is_random and model.start.zealots is None:
@@ -52,6 +58,11 @@ def variance_of_longest(model: Model) -> float:
     chances = -np.diff(np.r_[1, longer, 0])
     lengths = np.r_[0, np.exp(silences.log_lengths + STEP / 2)] * model.law.unit
     return float(chances @ (lengths - chances @ lengths) ** 2)
+
+
+def _falls_too_slowly(chances: Floats) -> bool:
+    """Whether they end in a power law of index 2 or less, whose variance is infinite."""
+    return bool(chances[-10] > chances[-30] * math.exp(-20 * STEP * 2.0001))
 
 
 @lru_cache(maxsize=16)
@@ -95,14 +106,13 @@ class _Silences:
 def _examples(total_rates: NDArray[Any], chance_of: Callable[[int], Floats]) -> list[Any]:
     """Pairs (how many places, their chance), for places with these total rates.
 
-    The slowest places are listed singly. Further on, one stands for ever more of the next.
+    Each of the slowest rates has an example. Further on, one stands for ever more of the next.
     """
     if not len(total_rates):
         return []
-    order = np.argsort(total_rates, kind="stable")
-    ranks = np.unique(np.geomspace(1, len(order), EXAMPLES).round().astype(int)) - 1
-    counts = np.diff(ranks, append=len(order))
-    return [(count, chance_of(order[rank])) for rank, count in zip(ranks, counts, strict=True)]
+    _, places, counts = np.unique(total_rates, return_index=True, return_counts=True)
+    ranks = np.unique(np.geomspace(1, len(places), EXAMPLES).round().astype(int)) - 1
+    return list(zip(np.add.reduceat(counts, ranks), map(chance_of, places[ranks]), strict=True))
 
 
 def _any_one(examples: list[Any]) -> Any:

@@ -80,6 +80,24 @@ class Start:
         )
 
     @property
+    def least_runs(self) -> int:
+        """The runs that it takes to see a small minority win; 0 if there is no such minority.
+
+        It wins in about its own share of the runs, and those hold much of the mean of T. An
+        interval from fewer runs is too often too low.
+        """
+        if self.zealots is None:
+            if self.is_random:
+                agreeing = max(chance for chance, _ in self.chances)
+            else:
+                agreeing = np.unique_counts(self.initial).counts.max() / np.size(self.initial)
+        elif self.is_random:
+            agreeing = self.share if self.zealots.max() == 1 or self.kinds > 2 else 1 - self.share
+        else:
+            agreeing = float(np.mean((self.initial == self.zealots.max()) | (self.zealots != FREE)))
+        return round(1.5 / (1 - agreeing)) if 0.9 < agreeing < 1 else 0
+
+    @property
     def all_differ(self) -> bool:
         return not self.is_random and len(np.unique(self.initial)) == np.size(self.initial)
 

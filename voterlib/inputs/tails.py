@@ -21,6 +21,7 @@ from voterlib.inputs.bottlenecks import (
     reachable,
     smallest_cut,
 )
+from voterlib.inputs.laws import Empirical
 from voterlib.inputs.model import Model
 from voterlib.inputs.start import FREE
 
@@ -67,6 +68,8 @@ def has_finite_variance(model: Model) -> bool:
     of T is no heavier than that of one clock's equilibrium wait. A reset at a change breaks this
     for power laws: a node that fires and keeps its opinion only grows older.
     """
+    if isinstance(model.law, Empirical) and model.graph.directed:
+        return False  # clockwork and no coin can pass the opinions round a cycle for ever
     if model.law.tail == math.inf:
         return True
     if model.reset == "change":
@@ -157,3 +160,9 @@ def _ways_to_shut_off(model: Model) -> Iterator[int]:
         hub = np.arange(graph.n_nodes) == np.argmax(ways_in * leaders)
         part = narrowest_entry(graph, hub, leaders & ~hub)
         yield clocks_into(part, narrowest_entry(graph, part, leaders & ~part))
+    if start.zealots is None and not start.is_random:
+        # A part that holds the first node's opinion alone, and a part that holds none of it.
+        alike = np.asarray(start.initial) == np.asarray(start.initial)[0]
+        yield clocks_into(
+            narrowest_entry(graph, ~alike, alike), narrowest_entry(graph, alike, ~alike)
+        )

@@ -30,6 +30,7 @@ class About:
     voterlib: str = field(default_factory=lambda: voterlib.__version__)
     finite_variance: bool = False  # whether that of T is known to be finite
     least_variance: float = 0.0  # of T, from silences that the runs may not have met yet
+    least_runs: int = 0  # for an interval of the mean, where a few long runs hold most of it
 
     @property
     def title(self) -> str:

@@ -91,20 +91,24 @@ def skewed_mean(values: NDArray[Any], least_variance: float = 0.0) -> Estimate:
     Student's interval misses on that side. That side is widened by Hall's transformation, which
     takes the sample's skewness out of the t statistic.
     """
-    student = sample_mean(values)
-    if math.isnan(student.error):
-        return student
-    below = above = student.high - student.value
-    if student.error:
-        scores = (values - student.value) / (student.error * len(values) ** 0.5)
-        skew = float(np.mean(scores**3)) / (6 * len(values) ** 0.5)
-        t, a = above / student.error, max(abs(skew), 1e-9)
-        wide_side = student.error * (1 - np.cbrt(1 - 6 * a * (t + a))) / (2 * a)
-        below, above = (below, wide_side) if skew > 0 else (wide_side, above)
-    least_error = math.sqrt(least_variance / len(values))
-    low = student.value - max(below, Z * least_error)
-    high = student.value + max(above, Z * least_error)
-    return Estimate(student.value, float(low), float(high), max(student.error, least_error))
+    from scipy.special import stdtrit
+
+    n, value = len(values), float(values.mean())
+    if n < 2:
+        return Estimate(value)
+    deviation, t = float(values.std(ddof=1)), float(stdtrit(n - 1, 0.975))
+    error = max(deviation, math.sqrt(least_variance)) / math.sqrt(n)
+    below = above = t * error
+    if deviation:
+        skew = float(np.mean(((values - value) / deviation) ** 3)) / (6 * math.sqrt(n))
+        a = max(abs(skew), 1e-9)
+        widened_t = (1 - math.cbrt(1 - 6 * a * (t + a))) / (2 * a)
+        long_side = max(widened_t * deviation / math.sqrt(n), t * error)
+        if skew > 0:
+            above = long_side
+        else:
+            below = long_side
+    return Estimate(value, value - below, value + above, error)
 
 
 def quotient(top: NDArray[Any], bottom: NDArray[Any]) -> Estimate:
@@ -121,11 +125,29 @@ def controlled(values: NDArray[Any], controls: NDArray[Any]) -> NDArray[np.float
     A value's slopes are fitted to the other rows alone. They are thus independent of its controls,
     so the mean stays exactly what it was, where a fit to all rows is biased by order 1/rows.
     """
+    intercept, shares, unforeseen = _fit_to_other_rows(values, controls)
+    return intercept + unforeseen * (1 - shares)
+
+
+def controlled_mean(
+    values: NDArray[Any], controls: NDArray[Any], least_variance: float = 0.0
+) -> Estimate:
+    """The mean of the `controlled` values.
+
+    If the controls' mean in this sample lies far from zero, the slopes are used far from where they
+    were fitted. The scatter of the values does not show that error, and the jackknife's does.
+    """
+    intercept, shares, unforeseen = _fit_to_other_rows(values, controls)
+    jackknife = len(values) * float(np.sum((shares * unforeseen) ** 2))
+    return skewed_mean(intercept + unforeseen * (1 - shares), max(least_variance, jackknife))
+
+
+def _fit_to_other_rows(values: NDArray[Any], controls: NDArray[Any]) -> tuple[Any, Any, Any]:
+    """A regression's intercept, each row's share in it, and each row's error if left out."""
     design = np.column_stack([np.ones(len(values)), controls])
     inverse = np.linalg.pinv(design, rtol=1e-9)  # on a tiny graph the controls are not independent
     fit, leverage = inverse @ values, np.einsum("ij,ji->i", design, inverse)
-    unforeseen = (values - design @ fit) / np.maximum(1 - leverage, 1e-9)
-    return fit[0] + unforeseen * (1 - inverse[0])
+    return fit[0], inverse[0], (values - design @ fit) / np.maximum(1 - leverage, 1e-9)
 
 
 def heaviness(runs: Sample) -> str:
@@ -158,6 +180,9 @@ def mean(runs: Sample, *, sweeps: bool = False, resample: bool = False) -> Estim
     if heavy := heaviness(runs):
         means = _resampled_means(runs.time, 0) if resample else None
         estimate = _without_error(runs.time.mean(), heavy, means)
+    elif len(runs) < runs.about.least_runs:
+        why = f"from so lopsided a start, an interval takes {runs.about.least_runs:,} runs"
+        estimate = Estimate(float(runs.time.mean()), remark=why)
     else:
         estimate = skewed_mean(runs.time, runs.about.least_variance)
         estimate = replace(estimate, low=max(estimate.low, 0.0))
@@ -176,6 +201,8 @@ def ratio(runs: Sample, baseline: Sample, *, resample: bool = False) -> Estimate
         if resample:
             ratios = _resampled_means(runs.time, 0) / _resampled_means(baseline.time, 1)
         estimate = _without_error(value, heavy, ratios)
+    elif too_few := top.remark or bottom.remark:
+        return Estimate(value, bound=bound_of_ratio(top, bottom), remark=too_few)
     elif runs.seed == baseline.seed and len(runs) == len(baseline):
         least_variance = runs.about.least_variance + value**2 * baseline.about.least_variance
         excess = skewed_mean(runs.time - value * baseline.time, least_variance)

@@ -181,7 +181,8 @@ class Entry:
             _report_damage(path, "it is written again")
         about = asdict(self.about)
         # These stand apart, since a reader of format 1 may refuse an unknown key in "about".
-        variance = {name: about.pop(name) for name in ("finite_variance", "least_variance")}
+        apart = ("finite_variance", "least_variance", "least_runs")
+        variance = {name: about.pop(name) for name in apart}
         record = {"format": FORMAT, "inputs": self.inputs, "about": about, "variance": variance}
         _write(path, json.dumps(record | {"checksum": _digest(record)}, indent=1).encode() + b"\n")
 

@@ -56,8 +56,7 @@ def curves(
     dispatch.check_options(runs, workers, store, executor)
     asked, seed = _checked_times(times), checks.seed(seed)
     moments, back = np.unique(asked, return_inverse=True)
-    # The state at a time includes the events at that time, so the runs go just past the last one.
-    end = float(moments[-1]) * (1 + 1e-12) + 1e-300
+    end = float(moments[-1]) or 1e-300  # max_time must be positive
     model = Model.checked(
         graph,
         law,

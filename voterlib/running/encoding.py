@@ -36,11 +36,10 @@ def clock(law: Law) -> Clock:
 
 
 def terms(start: Start, time_unit: float, weights: Collection[NDArray[Any]] = ()) -> Terms:
-    max_time = (start.max_time or math.inf) / time_unit
     return Terms(
         chance=start.share,
         opinions=np.asarray([] if start.is_random else start.initial, np.int32),
-        max_time=max_time * (1 - SAME_INSTANT),  # an event at max_time is too late, however rounded
+        max_time=just_after(start.max_time or math.inf) / time_unit,
         n_opinions=start.kinds,
         weights=np.array(list(weights) or np.empty((0, 0))),
         zealots=np.empty(0, np.int32) if start.zealots is None else start.zealots,
@@ -60,7 +59,7 @@ def dynamics(model: Model) -> dict[str, Any]:
     }
 
 
-def just_after(times: NDArray[np.float64]) -> NDArray[np.float64]:
+def just_after(times: Any) -> Any:
     """The ends of these instants: an event at one of the times is no later, however rounded."""
     return times * (1 + SAME_INSTANT)
 

@@ -17,6 +17,7 @@ from voterlib.inputs.model import Model
 from voterlib.inputs.slow_modes import slow_modes
 from voterlib.results import statistics
 from voterlib.results.runs import Columns, Runs
+from voterlib.results.statistics import Estimate
 from voterlib.running import encoding, engine_choice
 from voterlib.running.job import MODE_SUMS
 
@@ -29,14 +30,14 @@ class Estimator:
     name: str
     words: str
     sums: Columns
-    values: Callable[[Runs], Floats]
+    mean: Callable[[Runs, float], Estimate]  # from runs, and the least variance to allow for
     guess: float  # at its scatter over that of T, until that is measured; on the hopeful side
     least: int = 200  # runs, below which its interval is not to be trusted
     modes: Callable[[], Floats] = lambda: np.empty((0, 0))  # that the engine is to follow
 
 
 def plain(model: Model) -> Estimator:
-    return Estimator("plain", "a plain average", {}, lambda runs: runs.time, 1.0)
+    return Estimator("plain", "a plain average", {}, _mean_of("time", 1.0), 1.0)
 
 
 def controls(model: Model) -> Estimator:
@@ -47,15 +48,15 @@ def controls(model: Model) -> Estimator:
     sums = {"sum_one": np.sign(pairs), "sum_root": np.sqrt(inverse), "sum_inverse": inverse}
     visits = mean_visits(model)
 
-    def values(runs: Runs) -> Floats:
+    def mean(runs: Runs, least_variance: float) -> Estimate:
         excess = [runs.columns[name] / (weights @ visits) - 1 for name, weights in sums.items()]
         for name in MODE_SUMS:  # whose means are zero already
             if name in runs.columns and runs.columns[name].any():
                 excess.append(runs.columns[name] / np.abs(runs.columns[name]).mean())
-        return statistics.controlled(runs.time, np.column_stack(excess))
+        return statistics.controlled_mean(runs.time, np.column_stack(excess), least_variance)
 
     modes = partial(slow_modes, model.graph, model.weights, MOST_MODES)
-    return Estimator("controls", "control variates", sums, values, 0.0, least=40, modes=modes)
+    return Estimator("controls", "control variates", sums, mean, 0.0, least=40, modes=modes)
 
 
 def mean_visits(model: Model) -> Floats:
@@ -80,7 +81,7 @@ def dual(model: Model) -> Estimator:
         chance = np.sum([count * p**run * (1 - p) for p, count in model.start.chances], axis=0)
     sums = {"sum_averaged": np.r_[0, 0, chance]}
     words = "the dual averaged over the opinions"
-    return Estimator("dual", words, sums, _column("sum_averaged", model.law.mean), 0.55)
+    return Estimator("dual", words, sums, _mean_of("sum_averaged", model.law.mean), 0.55)
 
 
 def limit(model: Model) -> Estimator:
@@ -92,11 +93,11 @@ def limit(model: Model) -> Estimator:
     in_theta = 2 * sum(count * special.entr(1 - p) for p, count in model.start.chances)
     sums = {"sum_limit": np.diff(for_theta, prepend=0) * in_theta}
     words = "the well-mixed limit, which is approximate"
-    return Estimator("limit", words, sums, _column("sum_limit", model.law.mean), 0.0, least=20)
+    return Estimator("limit", words, sums, _mean_of("sum_limit", model.law.mean), 0.0, least=20)
 
 
-def _column(name: str, time_unit: float) -> Callable[[Runs], Floats]:
-    return lambda runs: runs.columns[name] * time_unit
+def _mean_of(name: str, time_unit: float) -> Callable[[Runs, float], Estimate]:
+    return lambda runs, least: statistics.skewed_mean(runs.columns[name] * time_unit, least)
 
 
 METHODS = {method.__name__: method for method in (controls, dual, plain, limit)}

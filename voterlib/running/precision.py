@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from voterlib.inputs import checks
 from voterlib.inputs.laws import Exponential, Law
@@ -316,11 +316,12 @@ def _judge(candidate: _Candidate, runs: Runs, precision: float) -> tuple[Estimat
         found = Estimate(float(runs.time.mean()), heavy=heavy, bound=statistics.LOWER_BOUND)
         return replace(found, remark=why, runs=len(runs), method="plain"), HOPELESS_RUNS
 
-    values = estimator.values(runs)
-    found, cap = statistics.skewed_mean(values, least_variance), MOST_RUNS
+    found, cap = estimator.mean(runs, least_variance), MOST_RUNS
     found = replace(found, low=max(found.low, 0.0))
     candidate.scatter = found.error * len(runs) ** 0.5 / found.value if found.value > 0 else 10.0
-    candidate.least = _runs_to_trust(estimator, runs.time, least_variance > values.var() / 10)
+    candidate.least = max(estimator.least, runs.about.least_runs)
+    if least_variance > 0.1 * len(runs) * found.error**2:
+        candidate.least = max(candidate.least, CAUTIOUS_RUNS)
     remark = f"{len(runs):,} runs, by {estimator.words}"
     if heavy and runs.tail_bound <= 2:
         remark, cap = f"{remark}; {runs.about.tail_reason}", HOPELESS_RUNS
@@ -334,16 +335,6 @@ def _judge(candidate: _Candidate, runs: Runs, precision: float) -> tuple[Estimat
             cap = DOUBTFUL_RUNS
     found = Estimate(found.value, heavy=heavy) if heavy else found
     return replace(found, remark=remark, runs=len(runs), method=estimator.name), cap
-
-
-def _runs_to_trust(estimator: Estimator, times: NDArray[np.float64], silences_matter: bool) -> int:
-    """How many runs an interval needs, however narrow it looks."""
-    if not times.any():
-        return max(estimator.least, 3 * len(times))
-    # From a lopsided start, a few long runs hold most of the mean. There must be enough of those.
-    share_that_counts = times.mean() ** 2 / np.mean(times**2)
-    least = max(estimator.least, math.ceil(min(estimator.least / 3, 20) / share_that_counts))
-    return max(least, CAUTIOUS_RUNS) if silences_matter else least
 
 
 def _at_the_cap(estimate: Estimate, trusted: bool) -> Estimate:

@@ -47,15 +47,21 @@ class Trajectory:
     @property
     def opinions(self) -> NDArray[Any]:
         """Every node's opinion at each entry of `time`. For long runs, use `opinions_at`."""
-        return self.opinions_at(self.time)
+        return self._opinions_after(np.arange(len(self.time)))
 
     def opinions_at(self, times: ArrayLike) -> NDArray[Any]:
         """Every node's opinion at a time, or one row for each of several times."""
-        moments, back = np.unique(np.asarray(times, dtype=float), return_inverse=True)
+        moments = np.asarray(times, dtype=float)
         if not ((moments >= 0) & (moments <= (self.end if self.censored else np.inf))).all():
             raise ValueError(f"times must lie within the run, from 0 to {self.end:g}")
-        shape = len(moments) + 1, len(self.initial)
-        place = np.searchsorted(encoding.just_after(moments), self.time[1:]), self.flipped
+        flips = np.searchsorted(self.time[1:], encoding.just_after(moments), "right")
+        return self._opinions_after(flips)
+
+    def _opinions_after(self, flips: Any) -> NDArray[Any]:
+        """Every node's opinion after each of these numbers of flips."""
+        wanted, back = np.unique(flips, return_inverse=True)
+        shape = len(wanted) + 1, len(self.initial)
+        place = np.searchsorted(wanted, 1 + np.arange(len(self.flipped))), self.flipped
         if self.adopted is None:
             np.bitwise_xor.at(toggles := np.zeros(shape, np.uint8), place, 1)
             return (np.bitwise_xor.accumulate(toggles) ^ self.initial)[back]

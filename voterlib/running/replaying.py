@@ -92,6 +92,7 @@ def replay(
         sweeps_per_time=contacts.n_contacts / contacts.period / contacts.n_nodes,
         period=contacts.period,
         finite_variance=not graph.directed,  # the coins give every few loops a chance to agree
+        least_runs=start.least_runs,
     )
     return dispatch.execute(
         Job(module, encoding.network(graph, "link"), record, start, tick, seed, tuple(columns)),

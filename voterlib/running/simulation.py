@@ -142,8 +142,12 @@ def with_variance(about: About, model: Model) -> About:
     """Add what is known beforehand of the variance of T, on which the intervals of means rest."""
     if about.tail_bound is not None and about.tail_bound <= 2:
         return about
-    least = silences.variance_of_longest(model)
-    return replace(about, finite_variance=has_finite_variance(model), least_variance=least)
+    return replace(
+        about,
+        finite_variance=has_finite_variance(model),
+        least_variance=silences.variance_of_longest(model),
+        least_runs=model.start.least_runs,
+    )
 
 
 def _shown(name: str, value: Any) -> str:

@@ -51,13 +51,13 @@ def reproduce(
     """Execute the named notebooks (all by default) and write them, their figures and pages.
 
     `overrides` maps parameter names to values as typed on a command line. `jobs` notebooks run
-    at once: one a core in the quick profile, and one in the paper profile, whose simulations
-    fill the cores themselves. A notebook that fails does not stop the others.
+    at once: one a core in the quick profile, and two in the paper profile, so that one simulates
+    while the other starts, compiles or draws. A notebook that fails does not stop the others.
     """
     start = time.monotonic()
     checks.choice("profile", profile, ("quick", "paper"))
     if jobs is None:
-        jobs = min(os.cpu_count() or 1, 8) if profile == "quick" else 1
+        jobs = min(os.cpu_count() or 1, 8 if profile == "quick" else 2)
     checks.integer("jobs", jobs, 1)
     notebooks = {path.stem: nbformat.read(path, as_version=4) for path in select(names)}
     values = _values(notebooks, profile, overrides or {})
