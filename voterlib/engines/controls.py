@@ -6,7 +6,8 @@ for each slow mode of the graph. A mode's *amplitude* is the sum of its column o
 opinion 1.
 
 An engine only lists its flips, and they are added up some hundreds at a time. Whether an event is a
-flip cannot be predicted, and a branch on it would cost more than the sums do.
+flip cannot be predicted, and a branch on it would cost more than the sums do. Given None for
+its controls, an engine is compiled without any of this.
 """
 
 from typing import Any, NamedTuple
@@ -35,7 +36,9 @@ def new_controls() -> Controls:
 
 
 @inline
-def start_sums(terms: Terms, controls: Controls, opinion: Any, ones: int) -> None:
+def start_sums(terms: Terms, controls: Controls | None, opinion: Any, ones: int) -> None:
+    if controls is None:
+        return
     controls.ones[0] = ones
     for mode in range(terms.modes.shape[1]):
         controls.amplitudes[mode] = 0.0
@@ -45,9 +48,11 @@ def start_sums(terms: Terms, controls: Controls, opinion: Any, ones: int) -> Non
 
 @inline
 def list_event(
-    terms: Terms, controls: Controls, row: Any, count: int, source: int, target: int, change: int
+    terms: Terms, controls: Any, row: Any, count: int, source: int, target: int, change: int
 ) -> int:
     """List an event after the `count` flips that are listed, and return their new number."""
+    if controls is None:
+        return 0
     controls.listed[uint64(count)] = change * ((source << 32) + target)
     count += change & 1  # an event that changed nothing is overwritten by the next
     if count < LIST_LENGTH:
@@ -57,8 +62,10 @@ def list_event(
 
 
 @outline
-def add_up(terms: Terms, controls: Controls, row: Any, count: int) -> None:
+def add_up(terms: Terms, controls: Controls | None, row: Any, count: int) -> None:
     """Add the listed flips to the run's sums."""
+    if controls is None:
+        return
     weights, modes, amplitudes = terms.weights, terms.modes, controls.amplitudes
     ones = controls.ones[0]
     first = second = third = plain = weighted = 0.0

@@ -44,18 +44,15 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
                 break
             if look_ahead:
                 _look_ahead(net, walkers, occupant, due, queue, size)
-            node, clock = (
-                int64(walkers[uint64(walker), NODE]),
-                int64(walkers[uint64(walker), CLOCK]),
-            )
-            if due[uint64(clock)] == now:  # or else a walker that shares the clock has played it
+            clock = int64(walkers[uint64(walker), CLOCK])
+            # A walker that waited for the same clock may have played this event already.
+            if due[uint64(clock)] == now and walkers[uint64(walker), NODE] != NONE:
                 due[uint64(clock)] = now + interval(law, rng) / rate(net, clock)
-                source, target = update(net, clock, word(rng))
-                moves += occupant[uint64(target)] != NONE
-                merged = _trace_back(walkers, occupant, source, target)
-                left -= merged
-                goal = NONE if merged else source
-                node = choose(node == target, goal, node)
+                mover, origin, goal = _who_hops(net, rng, walkers, occupant, walker)
+                if mover != NONE:
+                    moves += 1
+                    left -= _hop(walkers, occupant, mover, origin, goal)
+            node = int64(walkers[uint64(walker), NODE])
             if node == NONE:
                 size = pop(queue, size)
             else:
@@ -121,19 +118,28 @@ def finish_walk(
 
 
 @inline
-def _trace_back(walkers: Any, occupant: Any, source: int, target: int) -> int:
-    """The target copied the source, so a walker on the target hops there. Return 1 if two merge."""
-    mover = int64(occupant[uint64(target)])
-    occupant[uint64(target)] = NONE
-    resident = int64(occupant[uint64(source)])
-    if min(mover, resident) != NONE:
-        walkers[uint64(mover), NODE] = NONE
-        return 1
-    # Whether there is a mover is a coin toss, so it gets no branch: NONE indexes a spare last row.
-    survivor = max(mover, resident)
-    occupant[uint64(source)] = survivor
-    walkers[survivor, NODE] = source
-    return 0
+def _who_hops(net: Network, rng: Stream, walkers: Any, occupant: Any, walker: int) -> Any:
+    """Play the event that a walker waited for. Return who hops (or NONE), from where, to where."""
+    row = uint64(walker)
+    if rule_of(net) == LINK and not net.directed:
+        # This is `update`, with the coin tossed first: the processor then learns the branch early.
+        here, there = int64(walkers[row, NODE]), int64(walkers[row, GOAL])
+        if word(rng) & uint64(1):
+            return walker, here, there
+        return int64(occupant[uint64(there)]), there, here
+    source, target = update(net, int64(walkers[row, CLOCK]), word(rng))
+    return int64(occupant[uint64(target)]), target, source
+
+
+@inline
+def _hop(walkers: Any, occupant: Any, walker: int, origin: int, goal: int) -> bool:
+    """Move a walker, and say whether it merged into another."""
+    occupant[uint64(origin)] = NONE
+    if occupant[uint64(goal)] != NONE:
+        walkers[uint64(walker), NODE] = NONE
+        return True
+    occupant[uint64(goal)], walkers[uint64(walker), NODE] = walker, goal
+    return False
 
 
 @inline
@@ -148,14 +154,14 @@ def _first_to_fire(
     while slot < end:
         # Every slot is written down, and only the stale ones are kept: that needs no branch.
         time = due[_clock_of(net, node, slot)]
-        stale[n_stale] = slot - first
+        stale[n_stale] = slot
         n_stale += uint64(time < now)
         time = choose(time < now, math.inf, time)
         best = choose(time < soonest, slot, best)
         soonest = min(time, soonest)
         slot += 1
     for i in range(n_stale):
-        slot = first + int64(stale[i])
+        slot = int64(stale[i])
         clock = _clock_of(net, node, slot)
         speed = rate(net, clock)
         time = due[clock] = now + wake(law, rng, (now - due[clock]) * speed)[1] / speed
@@ -187,7 +193,7 @@ def _look_ahead(
     for i in range(4, min(8, size + 1)):
         clock, goal = int64(walkers[queue.item[i], CLOCK]), int64(walkers[queue.item[i], GOAL])
         prefetch(net.slots, 2 * slots_of(net, goal)[0])
-        prefetch(net.ends, 2 * clock)
+        prefetch(due, clock)
         prefetch(occupant, goal)
     for i in range(2, min(4, size + 1)):
         node, goal = int64(walkers[queue.item[i], NODE]), int64(walkers[queue.item[i], GOAL])
@@ -199,6 +205,6 @@ def _look_ahead(
 
 
 def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
-    walkers, occupant = np.empty((net.n + 1, 3), np.int32), np.empty(net.n, np.int32)
-    due, stale = np.empty(net.clocks), np.empty(net.degree or net.n, np.uint32)
+    walkers, occupant = np.empty((net.n, 3), np.int32), np.empty(net.n, np.int32)
+    due, stale = np.empty(net.clocks), np.empty(net.degree or net.n, np.int64)
     return walkers, occupant, due, stale, new_queue(net.n), np.zeros(net.n + 2)

@@ -8,8 +8,10 @@ from numpy import int64, uint64
 from numpy.typing import NDArray
 
 from .jit import inline, outline
-from .machine import prefetch
+from .machine import choose, prefetch
 from .random import Stream, halted
+
+SMALL = 1024  # items, which fit in the nearest cache
 
 
 class Queue(NamedTuple):
@@ -26,7 +28,7 @@ def earliest(queue: Queue) -> tuple[float, Any]:
     return queue.time[1], int64(queue.item[1])
 
 
-@inline
+@outline
 def _sink(queue: Queue, size: int, start: int, time: float, item: int) -> None:
     hole, child = uint64(start), uint64(2 * start)
     while child <= uint64(size):
@@ -41,9 +43,30 @@ def _sink(queue: Queue, size: int, start: int, time: float, item: int) -> None:
 
 
 @inline
+def _sink_without_branches(queue: Queue, size: int, time: float, item: int) -> None:
+    """Go down every level, but move the hole only while the earlier child is before the item.
+
+    Where an item comes to rest cannot be predicted. In a small heap, the idle steps cost less than
+    that one branch.
+    """
+    hole, child, end, level = uint64(1), uint64(2), uint64(size + 1), 2
+    while level <= size:
+        left, right = min(child, end), min(child + uint64(1), end)
+        child = choose(queue.time[right] < queue.time[left], right, left)
+        earlier = min(queue.time[left], queue.time[right])
+        queue.time[hole], queue.item[hole] = earlier, queue.item[child]
+        hole = choose(earlier < time, child, hole)
+        child, level = child + child, level + level
+    queue.time[hole], queue.item[hole] = time, item
+
+
+@inline
 def replace(queue: Queue, size: int, time: float, item: int) -> None:
     """Put an item in place of the earliest."""
-    _sink(queue, size, 1, time, item)
+    if size < SMALL:
+        _sink_without_branches(queue, size, time, item)
+    else:
+        _sink(queue, size, 1, time, item)
 
 
 @inline

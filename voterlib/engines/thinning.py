@@ -32,11 +32,11 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
         start_sums(terms, controls, opinion, ones)
         _draw_ages(age_zero_at, net, law, terms, rng)
         now, next_observation, flips, listed = 0.0, 0.0, 0, 0
-        while 0 < ones < net.n and not halted(rng):
+        while 0 < ones < net.n:
             now += mean_spacing * exponential(rng)
             if now > next_observation:
                 next_observation = observe(terms.curves, net, row, opinion, now)
-            if now >= terms.max_time:
+            if now >= terms.max_time or halted(rng):
                 break
 
             # One random word gives the clock, the link's coin, and the level for accepting.
@@ -52,8 +52,7 @@ def run(net: Network, law: Clock, terms: Terms, rng: Stream, work: Any, out: NDA
 
             if reset_by_change and change:
                 _reset(age_zero_at, target, now)
-            if len(terms.weights):
-                listed = list_event(terms, controls, row, listed, source, target, change)
+            listed = list_event(terms, controls, row, listed, source, target, change)
             ones += change
             flips += change & 1
         if halted(rng):
@@ -93,7 +92,10 @@ def _reset(age_zero_at: Any, clock: int, now: float) -> None:
         age_zero_at[uint64(clock)] = now
 
 
-def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
-    """Each clock keeps the time at which its age was 0. Exponential clocks need no ages."""
+def workspace(net: Network, law: Clock, with_controls: bool = False) -> tuple[Any, ...]:
+    """Each clock keeps the time at which its age was 0. Exponential clocks need no ages.
+
+    This loop is so short that even asking whether sums are wanted would slow it by a tenth.
+    """
     age_zero_at = None if isinstance(law, ExponentialClock) else np.empty(net.clocks)
-    return np.empty(net.n, np.uint8), age_zero_at, new_controls()
+    return np.empty(net.n, np.uint8), age_zero_at, new_controls() if with_controls else None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from voterlib.engines import variants
+from voterlib.engines import thinning, variants
 from voterlib.engines.batch import CENSORED, Terms, new_results
 from voterlib.engines.curves import DISAGREEING, ONES, Curves
 from voterlib.engines.network import Network
@@ -48,6 +48,8 @@ class Job:
         """The engine's `run` for these terms, and a new workspace for it."""
         if self.engine == "direct" and (log or variants.is_needed(self.timing, terms)):
             return variants.run, variants.workspace(net, self.timing, terms, *log)
+        if self.engine == "thinning":
+            return thinning.run, thinning.workspace(net, self.timing, with_controls=bool(self.sums))
         name = "poisson_dual" if isinstance(self.timing, Hops) else self.engine
         module = import_module(f"voterlib.engines.{name}")
         return module.run, module.workspace(net, self.timing, *log)
