@@ -96,7 +96,10 @@ def test_a_second_network_in_a_project_is_doubted(write):
         (gexf('<edge source="a"/>'), "has no target"),
         (graphml("<hyperedge/>"), "hyperedges"),
         (graphml('<edge source="a" target="b" directed="up"/>'), "true or false"),
-        ("*Vertices many\n", "followed by their number"),
+        ("*Vertices many\n*Edges\n", "followed by their number"),
+        ("*Vertices 2\n*Events\nTI 1\nAE 1 2 1\n", "needs .Vertices, and then .Arcs"),
+        ("*Vertices 2\n*Edges\n", "no row joins"),
+        ("*Vertices 2\n*Edges\n0 1\n", "numbered 1 to 2"),
         ("*Vertices 2\n*Edges\n1 x\n", "line 3.*no vertex 'x'"),
         ("*Vertices 2\n*Edges\n1 2 1,5\n", "'1,5' is not a number"),
         ("*Vertices 3\n*Matrix\n0 1 0\n", "lacks 2 row"),
@@ -106,3 +109,37 @@ def test_a_second_network_in_a_project_is_doubted(write):
 def test_a_broken_file_is_refused_in_plain_words(write, text, message):
     with pytest.raises(ValueError, match=message):
         vl.read_graph(write(text))
+
+
+VERTICES = '*Vertices 3\n1 "a"\n2 b 0.1 0.2 box\n3 "c" [1-4]\n'
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Friends, 1999\n{VERTICES}*Arcs 2\n1 2\n2 3\n",
+        f"*Partition sex\n*Vertices 3\n1\n2\n1\n*Network n\n{VERTICES}*Arcs\n1 2\n2 3\n",
+        f"{VERTICES}*Vector age\n*Vertices 3\n7\n8\n9\n*Arcslist\n1 2\n2 -3\n",
+        f'{VERTICES}*Arcs\n1 2 l "at 10:30"\n*Description\nsome words\n*Arcs\n2 3 [2]\n*Edges\n',
+    ],
+)
+def test_pajek_titles_and_other_sections_are_skipped(write, text):
+    assert arrows(write(text)) == {"ab": 1, "bc": 1}
+
+
+def test_the_times_of_a_pajek_vertex_are_not_its_label(write):
+    path = write("*Vertices 3\n1 [1-5,7]\n2 [2-*]\n3 [x]\n*Edges\n1 2\n")
+    assert vl.read_graph(path).labels == ["1", "2", "[x]"]
+
+
+@pytest.mark.parametrize(
+    ("links", "second"),
+    [
+        ('*Arcs "likes"\n1 2\n*Arcs "owes"\n2 3\n', "owes"),
+        ("*Matrix\n0 1 0\n0 0 0\n0 0 0\n*Matrix\n0 0 0\n0 0 1\n0 0 0\n", 2),
+    ],
+)
+def test_pajek_relations_without_numbers(write, links, second):
+    with pytest.warns(vl.ReadingWarning, match="2 relations"):
+        vl.read_graph(path := write(VERTICES + links))
+    assert arrows(path, relation=second) == {"bc": 1}

@@ -34,7 +34,7 @@ def find_format(text: str, name: str) -> Callable[[str, list[str]], Links] | Non
         return graphml
     if content.startswith("<") and re.search(r"<(\w+:)?gexf\b", content):
         return gexf
-    if re.match(r"(?i)\*(vertices|network)\s", content):
+    if re.search(r"(?im)\A\*(vertices|network)\s|^[ \t]*\* ?vertices[ \t]+\d", content):
         return pajek
     if re.search(_GML_START + r"\s*(#|\]|\w+[\s\[])", content):
         return _gml

@@ -1,4 +1,4 @@
-"""Pajek's .net files.
+"""Pajek's .net files and .paj projects.
 
 networkx is not used here: it skips `*Edgeslist` and `*Arcslist` without a word, takes a second
 section for more of the first, and merges vertices that share a label.
@@ -7,8 +7,8 @@ section for more of the first, and merges vertices that share a label.
 import html
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,152 +17,175 @@ from .doubts import Doubt
 from .links import Links, labels_or_ids, number_nodes
 
 _LINK_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
-_HEADING = re.compile(r"\*(?P<section>[a-zA-Z]*)\s*(?::\s*(?P<relation>\d+))?(?P<rest>.*)")
+_VALUE_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_HEADING = re.compile(r"\*\s*([a-zA-Z]*)\s*(?::\s*(\d+))?(.*)")
 _LINE_RELATION = re.compile(r"(\d+)\s*:(.*)")
+_LABEL = re.compile(r'"([^"]*)"|(?!\[[-\d,* ]+\])(\S+)')  # [1-5] tells when a vertex exists
+
+_Link = tuple[int, int, float, bool, str]  # two vertices, a weight, is it an arc, and a relation
 
 
-class _Link(NamedTuple):
-    source: int
-    target: int
-    weight: float
-    is_arc: bool
-    relation: str  # its number; empty if it has none
+@dataclass
+class _Section:
+    """A heading such as `*Arcs :2 "likes"`, and the lines below it."""
+
+    number: int  # of the heading's line
+    kind: str
+    relation: str
+    rest: str
+    lines: list[str] = field(default_factory=list)
+
+    def rows(self) -> Iterator[tuple[int, str]]:
+        """The lines that hold something, with their numbers."""
+        for number, line in enumerate(self.lines, self.number + 1):
+            if line and line[0] not in "%#":
+                yield number, line
 
 
 def pajek(text: str, notes: list[str]) -> Links:
     source.check_limit(len(text), source.MAX_MARKUP_BYTES, "bytes of Pajek")
-    network, lines = _Network(), [line.strip() for line in text.split("\n")]
-    for number, line in enumerate(lines, 1):
-        if not line or line[0] in "%#":
-            continue
-        heading = _HEADING.match(line)
-        if heading and network.labels and heading["section"].lower() not in _LINK_SECTIONS:
-            notes.append(_note_on_the_rest(lines, number))
-            break
-        try:
-            if heading:
-                network.start_section(heading)
-            else:
-                network.read_line(line)
-        except ValueError as error:
-            raise ValueError(f"line {number} is not valid Pajek: {error}") from None
-    if network.matrix_rows_left:
-        raise ValueError(f"not valid Pajek: the matrix lacks {network.matrix_rows_left:,} row(s)")
-    return network.to_links(notes)
+    vertices, sections = _first_network(_sections(text), notes)
+    by_number, first_mode = _vertices(vertices)
+    matrices = [section for section in sections if section.kind == "matrix"]
+    if len(matrices) > 1:
+        for place, section in enumerate(matrices, 1):
+            section.relation = section.relation or str(place)
 
-
-def _note_on_the_rest(lines: list[str], number: int) -> str:
-    """A project file goes on with partitions and vectors, and perhaps with further networks."""
-    note = f"Only the first network was read, up to line {number}."
-    headings = filter(None, map(_HEADING.match, lines[number:]))
-    if any(heading["section"].lower() in _LINK_SECTIONS for heading in headings):
-        return Doubt(f"{note} To read another, save it as a file of its own.")
-    return note
-
-
-@dataclass
-class _Network:
-    """What has been read so far, and the section that is being read."""
-
-    labels: list[str] = field(default_factory=list)
-    first_mode: int = 0  # the number of vertices of the first kind, in a two-mode network
-    links: list[_Link] = field(default_factory=list)
-    relation_names: dict[str, str] = field(default_factory=dict)
-    section: str = ""
-    relation: str = ""
-    matrix_row: int = 0
-    matrix_rows_left: int = 0
-
-    def start_section(self, heading: re.Match[str]) -> None:
-        if self.matrix_rows_left:
-            raise ValueError(f"the matrix above it lacks {self.matrix_rows_left:,} row(s)")
-        self.section, self.relation = heading["section"].lower(), heading["relation"] or ""
-        self.matrix_row = 0
-        name = heading["rest"].strip().strip('"').strip()
-        if self.relation and name:
-            self.relation_names[self.relation] = name
-        if self.section == "vertices":
-            counts = re.match(r"\s*(\d{1,18})(?:\s+(\d{1,18}))?(?!\S)", heading["rest"])
-            if not counts:
-                raise ValueError("*Vertices must be followed by their number")
-            size, first_mode = int(counts[1]), int(counts[2] or 0)
-            source.check_limit(size, source.MAX_ROWS, "nodes", "it promises")
-            self.labels = [str(vertex) for vertex in range(1, size + 1)]
-            self.first_mode = first_mode if first_mode < size else 0
-
-    def read_line(self, line: str) -> None:
-        relation, is_arc = self.relation, "arcs" in self.section
-        numbered = _LINE_RELATION.match(line)
-        if numbered and self.section != "vertices":
-            relation, line = numbered.groups()
-        words = _words(line)
-        if self.section == "vertices":
-            vertex = self._vertex(words[0])
-            if len(words) > 1 and words[1]:  # igraph writes a quotation mark as &#34;
-                self.labels[vertex] = re.sub(r"&#\d+;", lambda m: html.unescape(m[0]), words[1])
-        elif self.section == "matrix":
-            self._read_matrix_row([_number(word) for word in words])
-        elif self.section in ("edgeslist", "arcslist") and words:
-            first, *others = (self._vertex(word.removeprefix("-")) for word in words)
-            self.links += [_Link(first, other, 1, is_arc, relation) for other in others]
-        elif self.section not in _LINK_SECTIONS:
-            raise ValueError("it stands in no section of vertices or links")
-        elif len(words) < 2:
-            raise ValueError("a link needs two vertices")
+    links: list[_Link] = []
+    relation_names = {}
+    for section in sections:
+        name = section.rest.strip('" ')
+        if name and (section.relation or section.rest.startswith('"')):
+            section.relation = section.relation or name
+            relation_names[section.relation] = name
+        if section.kind == "matrix":
+            links += _matrix_links(section, len(by_number), first_mode)
         else:
-            has_weight = len(words) > 2 and re.match(r"[-+.\d]", words[2])
-            weight = _number(words[2]) if has_weight else 1
-            first, second = self._vertex(words[0]), self._vertex(words[1])
-            self.links.append(_Link(first, second, weight, is_arc, relation))
+            links += _listed_links(section, len(by_number))
 
-    def _read_matrix_row(self, weights: list[float]) -> None:
-        """A two-mode matrix has a row for each vertex of one kind, and columns for the others."""
-        size = len(self.labels)
-        is_two_mode = self.first_mode > 0 and len(weights) != size
-        first_column = self.first_mode if is_two_mode else 0
-        n_rows = self.first_mode if is_two_mode else size
-        if len(weights) != size - first_column:
-            raise ValueError(f"expected {size - first_column} numbers, found {len(weights)}")
-        if self.matrix_row >= n_rows:
-            raise ValueError(f"the matrix has more than its {n_rows} rows")
-        for column, weight in enumerate(weights, first_column):
-            if weight:
-                link = _Link(self.matrix_row, column, weight, not is_two_mode, self.relation)
-                self.links.append(link)
-        self.matrix_row += 1
-        self.matrix_rows_left = n_rows - self.matrix_row
+    labels, index = number_nodes(labels_or_ids(by_number, notes))
+    firsts, seconds, weights, arcs, relations = ([link[k] for link in links] for k in range(5))
+    pairs = np.column_stack([index[firsts], index[seconds]])
+    found = Links(labels, pairs, {"weight": np.array(weights, float)}, one_way=np.array(arcs))
+    if any(relations):
+        found.relations = np.array([relation_names.get(key, key) for key in relations], object)
+    return found
 
-    def _vertex(self, word: str) -> int:
-        number = int(word) if word.isdecimal() and len(word) < 19 else 0
-        if not 0 < number <= len(self.labels):
-            raise ValueError(f"there is no vertex {word[:60]!r}")
-        return number - 1
 
-    def to_links(self, notes: list[str]) -> Links:
-        by_number = {str(number): label for number, label in enumerate(self.labels, 1)}
-        labels, index = number_nodes(labels_or_ids(by_number, notes))
-        pairs = np.array([(link.source, link.target) for link in self.links], dtype=np.int64)
-        names = [self.relation_names.get(link.relation, link.relation) for link in self.links]
-        return Links(
-            labels,
-            index[pairs.reshape(-1, 2)],
-            {"weight": np.array([link.weight for link in self.links], dtype=float)},
-            one_way=np.array([link.is_arc for link in self.links]),
-            relations=np.array(names, dtype=object) if any(names) else None,
+def _sections(text: str) -> list[_Section]:
+    """The sections. The `*Vertices` line of a partition or a vector is a part of that section."""
+    sections = [_Section(0, "", "", "")]  # for any title
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        heading = _HEADING.match(line) if line.startswith("*") else None
+        if heading:
+            kind, relation, rest = heading.groups("")
+            last = sections[-1]
+            if kind.lower() != "vertices" or last.kind not in _VALUE_SECTIONS or any(last.rows()):
+                sections.append(_Section(number, kind.lower(), relation, rest.strip()))
+                continue
+        sections[-1].lines.append(line)
+    return sections[1:]
+
+
+def _first_network(sections: list[_Section], notes: list[str]) -> tuple[_Section, list[_Section]]:
+    """Its section of vertices, and its sections of links."""
+    vertices = [section for section in sections if section.kind == "vertices"]
+    listed = [section for section in sections if section.kind in _LINK_SECTIONS]
+    end = vertices[1].number if len(vertices) > 1 else math.inf
+    own = [section for section in listed if section.number < end]
+    if not vertices or not own:
+        raise ValueError(
+            "a Pajek network needs *Vertices, and then *Arcs, *Edges, *Arcslist, *Edgeslist "
+            "or *Matrix"
         )
+    if len(own) < len(listed):
+        notes.append(
+            Doubt(
+                f"Only the first network was read, up to line {end}. To read another, save it "
+                "as a file of its own."
+            )
+        )
+    for section in sections:
+        if section.kind not in ("network", "vertices", *_LINK_SECTIONS):
+            notes.append(f"The section *{section.kind.capitalize()} is not used.")
+    return vertices[0], own
 
 
-def _words(line: str) -> list[str]:
-    if '"' not in line:
-        return line.split()
-    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+def _vertices(section: _Section) -> tuple[dict[int, str], int]:
+    """The labels by number, and how many vertices are of the first kind if there are two."""
+    counts = re.match(r"(\d{1,18})(?:\s+(\d{1,18}))?(?!\S)", section.rest)
+    if not counts:
+        raise _invalid(section.number, "*Vertices must be followed by their number")
+    size, first_mode = int(counts[1]), int(counts[2] or 0)
+    source.check_limit(size, source.MAX_ROWS, "nodes", "it promises")
+    labels = dict.fromkeys(range(1, size + 1), "")
+    for number, line in section.rows():
+        word, *rest = line.split(maxsplit=1)
+        vertex = _vertex(word, size, number)
+        label = _LABEL.match(rest[0]) if rest else None
+        if label:  # igraph writes a quotation mark as &#34;
+            text = label[1] or label[2] or ""
+            labels[vertex + 1] = re.sub(r"&#\d+;", lambda code: html.unescape(code[0]), text)
+    return labels, first_mode if first_mode < size else 0
 
 
-def _number(word: str) -> float:
+def _listed_links(section: _Section, size: int) -> Iterator[_Link]:
+    is_arc, is_list = section.kind.startswith("arcs"), section.kind.endswith("list")
+    for number, line in section.rows():
+        relation = section.relation
+        numbered = _LINE_RELATION.match(line) if ":" in line else None
+        if numbered:
+            relation, line = numbered.groups()
+        words = line.replace('"', " ").split()
+        if is_list and words:
+            first, *others = (_vertex(word.removeprefix("-"), size, number) for word in words)
+            for other in others:
+                yield first, other, 1, is_arc, relation
+            continue
+        if len(words) < 2:
+            raise _invalid(number, "a link needs two vertices")
+        first, second = _vertex(words[0], size, number), _vertex(words[1], size, number)
+        has_weight = len(words) > 2 and words[2][0] in "+-.0123456789"
+        yield first, second, _weight(words[2], number) if has_weight else 1, is_arc, relation
+
+
+def _matrix_links(section: _Section, size: int, first_mode: int) -> Iterator[_Link]:
+    """A two-mode matrix has a row for each vertex of one kind, and columns for the others."""
+    rows = list(section.rows())
+    if not rows:
+        return
+    is_two_mode = first_mode > 0 and len(rows[0][1].split()) != size
+    n_rows, first_column = (first_mode, first_mode) if is_two_mode else (size, 0)
+    for vertex, (number, line) in enumerate(rows):
+        words = line.split()
+        if len(words) != size - first_column:
+            raise _invalid(number, f"expected {size - first_column} numbers, found {len(words)}")
+        if vertex == n_rows:
+            raise _invalid(number, f"the matrix has more than its {n_rows} rows")
+        for column, word in enumerate(words, first_column):
+            weight = 0 if word == "0" else _weight(word, number)
+            if weight:
+                yield vertex, column, weight, not is_two_mode, section.relation
+    if len(rows) < n_rows:
+        raise _invalid(section.number, f"the matrix lacks {n_rows - len(rows):,} row(s)")
+
+
+def _vertex(word: str, size: int, line: int) -> int:
+    number = int(word) if word.isdecimal() and len(word) < 19 else 0
+    if not 0 < number <= size:
+        raise _invalid(line, f"there is no vertex {word[:60]!r}: they are numbered 1 to {size}")
+    return number - 1
+
+
+def _weight(word: str, line: int) -> float:
     try:
-        number = float(word)
+        weight = float(word)
     except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise ValueError(f"{word[:60]!r} is not a number")
-    return number
+        weight = math.nan
+    if not math.isfinite(weight):
+        raise _invalid(line, f"{word[:60]!r} is not a number")
+    return weight
+
+
+def _invalid(line: int, reason: str) -> ValueError:
+    return ValueError(f"line {line} is not valid Pajek: {reason}")
