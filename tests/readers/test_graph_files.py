@@ -143,3 +143,17 @@ def test_pajek_relations_without_numbers(write, links, second):
     with pytest.warns(vl.ReadingWarning, match="2 relations"):
         vl.read_graph(path := write(VERTICES + links))
     assert arrows(path, relation=second) == {"bc": 1}
+
+
+def test_a_type_that_came_from_a_table_says_which_links_are_undirected(write):
+    keys = '<key id="d0" for="edge" attr.name="Type" attr.type="string"/>'
+    edge = '<edge source="{}" target="{}"><data key="d0">{}</data></edge>'
+    edges = edge.format("a", "b", "Undirected") + edge.format("b", "c", "Directed")
+    assert set(arrows(write(graphml(edges, keys, "directed")))) == {"ab", "ba", "bc"}
+
+
+def test_a_blank_end_is_doubted(write):
+    path = write(graphml('<edge source="a" target=""/><edge source="a" target="b"/>'))
+    with pytest.warns(vl.ReadingWarning, match=r"ignore=\[''\]"):
+        vl.read_graph(path)
+    assert set(arrows(path, ignore=[""])) == {"ab", "ba"}

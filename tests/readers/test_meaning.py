@@ -31,6 +31,7 @@ def households(header, row):
         ("h1,source,h2,target,time\n", "{h},{a},{h},{b},{t}"),
         ("time,from,to,from_farm,to_farm\n", "{t},{a},{b},{h},{h}"),
         ("household,source,target,time\n", "{h},{a},{b},{t}"),
+        ("Team;From;To;Time\n", "{h};{a};{b};{t}"),
         ("", "{a},{b},{t},{h},{h}"),
     ],
 )
@@ -49,6 +50,14 @@ def test_people_named_by_two_columns(write, header, row):
 def test_a_question_about_the_nodes_offers_the_join(write):
     with pytest.raises(ValueError, match=re.escape("columns='0+1,2+3'")):
         C(write(households("", "{h},{a},{h},{b},{t}")))
+
+
+def test_a_doubt_about_the_nodes_offers_the_join(write):
+    pairs = [f"N{a},S{h},N{b},S{h}" for h in range(4) for a, b in combinations(range(5), 2)]
+    path = write("from_first,from_last,to_first,to_last\n" + "\n".join(pairs))
+    with pytest.warns(vl.ReadingWarning, match=re.escape("columns='0+1,2+3'")):
+        G(path, header=True)
+    assert counts(G(path, header=True, columns="0+1,2+3")) == (20, 40)
 
 
 @pytest.mark.parametrize(
@@ -76,6 +85,9 @@ RATINGS = "".join(f"{u} {i}\n" for u in range(1, 7) for i in range(1, 13) if (u 
     [
         (C, "userId,movieId,time\n1,1,0\n2,1,5\n1,2,9\n", {"bipartite": True}, (4, 3, 3)),
         (G, "user,item\n1,2\n2,3\n", {"bipartite": False}, (3, 2)),
+        (G, "customer_no,product_code\n1,2\n2,3\n", {"bipartite": True}, (4, 2)),
+        (G, "from,to,layerID\na,b,1\nb,c,2\n", {"relation": 2}, (3, 1)),
+        (G, "*Vertices 2\n1 1.2E+18\n*Edges\n1 2\n", {"literal_labels": True}, (2, 1)),
         (G, RATINGS, {"bipartite": True}, (18, 48)),
         (G, "i,j\n4.5E+17,4.61E+17\n4.5E+17,12\n", {"literal_labels": True}, (3, 2)),
         (G, "i;j\n4,5E+17;7\n7;12\n", {"literal_labels": True}, (3, 2)),
@@ -96,8 +108,9 @@ def test_a_doubt_and_the_option_that_settles_it(write, read, text, option, expec
 
 
 def test_a_second_header_above_text_labels_is_doubted(write):
-    with pytest.warns(vl.ReadingWarning, match="line 2.*second header"):
-        assert counts(G(write("from,to,weight\nwho,whom,how often\na,b,1\nb,c,2\n"))) == (3, 2)
+    with pytest.warns(vl.ReadingWarning, match="line 2.*second header.*skip=1 and header=True"):
+        assert counts(G(path := write("from,to,weight\nwho,whom,calls\na,b,1\nb,c,2\n"))) == (3, 2)
+    assert G(path, skip=1, header=True).labels == ["a", "b", "c"]
     path = write("from,to\nPerson 1,Person 2\nann,bo\nbo,cy\n")
     with pytest.warns(vl.ReadingWarning, match="header=True"):
         assert counts(G(path)) == (3, 2)
@@ -124,6 +137,8 @@ def test_one_number_in_two_spellings_is_one_person(write):
     [
         (G, "user_id,friend_id\n1,2\n2,3\n3,1\n", (3, 3)),
         (G, "paper_id,cited_paper_id\n1,2\n2,3\n3,1\n", (3, 3)),
+        (G, "user,page_owner\n1,2\n2,3\n3,1\n", (3, 3)),
+        (G, "thread_starter_id,user_id\n1,2\n2,3\n3,1\n", (3, 3)),
         (G, "user,item\n1,101\n2,101\n", (3, 2)),
         (G, "from,to,weight\na,b,0\nb,a,2\n", (2, 1)),
         (G, "Source,Target,Id\na,b,0\nb,c,1\n", (3, 2)),
@@ -174,3 +189,10 @@ def test_a_direction_for_each_row(write):
 def test_refusals(write, text, options, message):
     with pytest.raises(ValueError, match=message):
         G(write(text), **options)
+
+
+def test_first_names_that_recur_with_other_surnames_are_doubted(write):
+    path = write(households("name,surname,pal_name,pal_surname,time\n", "N{a},{h},N{b},{h},{t}"))
+    with pytest.warns(vl.ReadingWarning, match=re.escape("surname+name,pal_surname+pal_name")):
+        C(path)
+    assert counts(C(path, "surname+name,pal_surname+pal_name")) == (12, 30, 30)

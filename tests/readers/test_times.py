@@ -51,6 +51,9 @@ def times(write, header, *cells, **options):
         ("time,zone", ["2021-03-28 01:00,Europe/Rome", "2021-03-28 04:00,Europe/Rome"], [2 * HOUR]),
         ("time,time_zone", ["2020-05-03 10:00Z,+02:00", "2020-05-03 11:00Z,+00:00"], [HOUR]),
         ("time_utc,tz", ["2020-05-03 10:00,+02:00", "2020-05-03 11:00,+00:00"], [HOUR]),
+        ("when", ["3 May 2020 10:00 (CET)", "3 May 2020 11:00 (CET)"], [HOUR]),
+        ("when", ["3 May 2020 10:00 (Sun)", "4 May 2020 10:00 (Mon)"], [24 * HOUR]),
+        ("time,hertz", ["2020-05-03 10:00,2", "2020-05-03 11:00,1"], [HOUR]),
         ("time,tz", ["1600000000,+02:00", "1600000060,+00:00"], [60]),
         ("time,tz", ["2020-05-03 10:00,EST", "2020-05-03 11:00,EST"], [HOUR]),
     ],
@@ -87,7 +90,15 @@ def test_a_zone_that_is_only_named_is_refused(write):
             times(write, "t", cell)
 
 
+@pytest.mark.parametrize("zone", ["CET", "Europe/Rome", "Pacific Time"])
+def test_zones_that_differ_only_in_brackets_are_refused(write, zone):
+    with pytest.raises(ValueError, match="line 2.*offset"):
+        times(write, "t", f"3 May 2020 10:00 ({zone})", "3 May 2020 11:00 (EST)")
+
+
 def test_a_column_of_unclear_zones_is_doubted(write):
+    with pytest.warns(vl.ReadingWarning, match="'.CET.' names no one zone"):
+        vl.read_contacts(write("a b 2020-05-03 10:00 (CET)\nb c 2020-05-03 10:00 (EST)\n"))
     cells = "2020-05-03 10:00,CST", "2020-05-03 11:00,IST"
     with pytest.warns(vl.ReadingWarning, match="'CST' names no one zone.*columns="):
         times(write, "t,zone", *cells)

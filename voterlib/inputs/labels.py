@@ -1,10 +1,11 @@
 """Finding nodes by the labels that a user gives."""
 
-import numbers
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 
 def is_labelled(values: Any) -> bool:
@@ -40,7 +41,7 @@ class NodeFinder:
         """The node with this label, or None. The number 7 is refused if "7" and "007" exist."""
         if label in self._exact:
             return self._exact[label]
-        text = _text_of(label)
+        text = label_of(label)
         if text not in self._exact:
             return None
         rivals = self._spellings[text.lstrip("0")]
@@ -70,10 +71,11 @@ class NodeFinder:
         return found
 
 
-def _text_of(label: Any) -> str:
-    """A label as a file spells it. A gap in a column turns whole numbers into floats."""
-    if isinstance(label, numbers.Integral):
-        return str(label)
-    if isinstance(label, numbers.Real) and float(label).is_integer():
-        return str(int(float(label)))
-    return str(label)
+def label_of(value: object) -> str:
+    """A value as a file would spell it. A gap turns whole numbers into floats, so 2.0 is 2.
+
+    A float too large to hold every digit keeps its exponent, which shows that it was rounded.
+    """
+    if isinstance(value, float | np.floating) and value.is_integer() and abs(float(value)) <= 2**53:
+        return str(int(value))
+    return str(value)

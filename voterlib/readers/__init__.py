@@ -163,7 +163,6 @@ def read_contacts(
         offsets = sides.zone_offsets(table, layout.time, layout.side("timezone"), times, notes)
         links.attributes["time"] = times - offsets
         for k in rows.weight_columns(table, layout)[:1]:
-            links.weight = "weight"
             links.attributes["weight"] = table.columns[k].floats
         used = {*layout.ends, *layout.time, *layout.sides}
         used |= {k for end in layout.ends for k in table.columns[end].parts}

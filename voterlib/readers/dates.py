@@ -23,6 +23,7 @@ COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(T?[0-2]\d
 _WORD_BEFORE_OFFSET = re.compile(
     rf"(?<![a-z.])(?![ap]m\b|{_MONTH})[a-z]+\s*(?={_OFFSET})", re.IGNORECASE
 )
+ZONE_NAME = r"[A-Z]{1,3}[TK]|[A-Z][a-z]+/\S+|[A-Z][a-z]+ (?:[A-Z][a-z]+ )*Time"
 _NO_YEAR = 1604  # a leap year that no record holds
 _HALF_YEAR = 183 * 86_400
 
@@ -37,6 +38,8 @@ def to_seconds(cells: list[str], dayfirst: bool) -> tuple[np.ndarray, np.ndarray
         for k in np.flatnonzero(np.isnan(seconds))
         if WORDED.fullmatch(cells[k]) and (date := _from_words(cells[k]))
     }
+    if len({_zone_in_brackets(cells[k]) for k in worded}) > 1:  # one zone for all moves no gap
+        worded = {k: date for k, date in worded.items() if not _zone_in_brackets(cells[k])}
     yearless = np.zeros(len(cells), bool)
     leap = any((d.year, d.month, d.day) == (_NO_YEAR, 2, 29) for d in worded.values())
     for k, date in worded.items():
@@ -74,6 +77,12 @@ def has_zone(cell: str) -> bool:
     if not after_clock:
         return cell.endswith("Z")
     return bool(re.search(rf"Z\b|UTC|GMT|{_OFFSET}", after_clock[1]))
+
+
+def _zone_in_brackets(cell: str) -> str:
+    """The name in a time such as 10:00 (CET), if nothing else tells its zone."""
+    name = re.search(rf":.*\(({ZONE_NAME})\)$", cell)
+    return name[1] if name and not has_zone(cell) else ""
 
 
 @cache

@@ -16,7 +16,7 @@ class Doubt(str):
 
 def markers(labels: list[str]) -> list[str]:
     """Labels such as -1 and NA, which tend to stand for nobody and would act as hubs."""
-    found = [label for label in labels if label.lower() in MISSING]
+    found = [label for label in labels if not label or label.lower() in MISSING]
     negative = [label for label in labels if re.fullmatch(r"-\d+(\.0)?", label)]
     if not (found := found + negative * (len(negative) < 4)):
         return []

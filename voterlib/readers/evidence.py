@@ -12,7 +12,15 @@ import numpy as np
 import pandas as pd
 
 from .doubts import Doubt
-from .names import describes_people, is_measure, is_timely, named_ends, role_of, span_end
+from .names import (
+    describes_people,
+    is_measure,
+    is_timely,
+    may_name_people,
+    named_ends,
+    role_of,
+    span_end,
+)
 from .sides import side_role
 from .table import Table, title
 from .values import NUMERIC, Column
@@ -82,10 +90,10 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
         return best
     likely = [usual] * bool(usual) + [best, *rivals]
     options = _with_times(table, [pair for pair in dict.fromkeys(likely) if pair][:3], timed)
+    options += _joins(columns, score)
     mixed = usual and columns[usual[0]].kind != columns[usual[1]].kind  # numbers with text, say
     if not usual or mixed and not named and score[best] > 0.25:
-        cause = "it is not clear which two columns hold the nodes"
-        ask(table, cause, options + _joins(columns, score))
+        ask(table, "it is not clear which two columns hold the nodes", options)
     notes.append(
         Doubt(
             f"Took the {title(table, usual[0])} and the {title(table, usual[1])} for the nodes, "
@@ -229,7 +237,8 @@ def _with_times(table: Table, pairs: Iterable[Pair], timed: bool) -> list[str]:
 
 def _joins(columns: list[Column], score: dict[Pair, float]) -> list[str]:
     """The option that joins two pairs of columns, if the two share labels and stand alike."""
-    sharing = [(a, b) for a, b in score if _sharing(columns[a], columns[b], 0) > 0.5]
+    naming = [(a, b) for a, b in score if may_name_people(columns[a].name)]
+    sharing = [(a, b) for a, b in naming if _sharing(columns[a], columns[b], 0) > 0.5]
     for (a, b), (c, d) in combinations(sharing, 2):
         if c - a == d - b and b != c:
             return [f"columns='{a}+{c},{b}+{d}', if it takes two columns to name a person"]

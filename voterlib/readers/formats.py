@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator
 
 import networkx as nx
-import numpy as np
 
 from . import source
 from .links import Links, from_records, labels_or_ids
@@ -74,9 +73,8 @@ def _gml(text: str, notes: list[str]) -> Links:
             "not valid GML: each node must be a list in brackets with one id, each edge one with "
             "a source and a target, and quotes must pair up"
         ) from error
-    links = _from_networkx(graph, labels_or_ids(dict(graph.nodes(data="label")), notes), notes)
-    links.one_way = np.full(len(links.pairs), is_directed)
-    return links
+    labels = labels_or_ids(dict(graph.nodes(data="label")), notes)
+    return _from_networkx(graph, labels, [is_directed] * graph.number_of_edges(), notes)
 
 
 def _edgelist(text: str, notes: list[str]) -> Links:
@@ -104,9 +102,11 @@ def _edgelist(text: str, notes: list[str]) -> Links:
         )
     except TypeError as error:
         raise ValueError(f"line {number}: {error}") from error
-    return _from_networkx(graph, list(graph), notes)
+    return _from_networkx(graph, list(graph), None, notes)
 
 
-def _from_networkx(graph: nx.MultiDiGraph, labels: list[str], notes: list[str]) -> Links:
+def _from_networkx(
+    graph: nx.MultiDiGraph, labels: list[str], one_way: list[bool] | None, notes: list[str]
+) -> Links:
     records = [record for *_, record in graph.edges(data=True)]
-    return from_records(list(graph), labels, list(graph.edges()), records, notes)
+    return from_records(list(graph), labels, list(graph.edges()), records, one_way, notes)

@@ -85,7 +85,8 @@ def names_from_two_rows(
         notes.append(
             Doubt(
                 f"Took {place} ({' '.join(second)[:60]!r}) for a second header. If it is one, "
-                "delete it; if it is a link, give header=True."
+                f"give skip={int(place.split()[-1]) - 1} and header=True; if it is a link, give "
+                "header=True alone."
             )
         )
     else:

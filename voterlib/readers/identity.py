@@ -10,7 +10,7 @@ import pandas as pd
 from .doubts import MISSING, Doubt
 from .evidence import Pair, count_loops
 from .layout import Layout
-from .names import is_group, is_id, is_member, kind_of_node, may_name_people, words_of
+from .names import is_group, is_id, is_member, is_surname, kind_of_node, may_name_people, words_of
 from .table import Table, title
 from .values import Column
 
@@ -37,13 +37,9 @@ def plain_number(label: str) -> str | None:
     return plain if has_every_digit or is_from_r else None
 
 
-def with_plain_numbers(labels: list[str], notes: list[str]) -> list[str]:
-    """Among whole numbers, spell 1e+05 and 7.0 as the others are spelt. Doubt rounded ones."""
-    others = [label for label in dict.fromkeys(labels) if not label.isdecimal()]
-    whole = {label for label in labels if label.isdecimal()}
-    plain = {label: plain_number(label) for label in others}
-    rounded = [label for label in others if not plain[label] and _is_rounded(label)]
-    rounded = rounded or _padded_with_zeros(whole)
+def doubt_rounded(labels: list[str], notes: list[str]) -> bool:
+    """Doubt ids that have lost their last digits, and say whether there are any."""
+    rounded = [label for label in labels if _is_rounded(label)] or _padded_with_zeros(labels)
     if rounded:
         notes.append(
             Doubt(
@@ -52,8 +48,14 @@ def with_plain_numbers(labels: list[str], notes: list[str]) -> list[str]:
                 "text; if they are right as they stand, give literal_labels=True."
             )
         )
-        return labels
-    respelt = {label: digits for label, digits in plain.items() if digits}
+    return bool(rounded)
+
+
+def with_plain_numbers(labels: list[str], notes: list[str]) -> list[str]:
+    """Among whole numbers, spell 1e+05 and 7.0 as the others are spelt."""
+    others = [label for label in dict.fromkeys(labels) if not label.isdecimal()]
+    whole = {label for label in labels if label.isdecimal()}
+    respelt = {label: digits for label in others if (digits := plain_number(label))}
     n_words = sum(label not in respelt and label.lower() not in MISSING for label in others)
     if not respelt or not whole or n_words > 0.1 * len(whole):
         return labels
@@ -64,12 +66,14 @@ def with_plain_numbers(labels: list[str], notes: list[str]) -> list[str]:
 
 def _is_rounded(label: str) -> bool:
     match = _SCIENTIFIC.fullmatch(label)
-    return match is not None and int(match["exponent"]) >= len(re.sub(r"\D", "", match["digits"]))
+    if not match or plain_number(label):
+        return False
+    return int(match["exponent"]) >= len(re.sub(r"\D", "", match["digits"]))
 
 
-def _padded_with_zeros(whole: set[str]) -> list[str]:
+def _padded_with_zeros(labels: list[str]) -> list[str]:
     """The long ids, if there are several and none has more digits than a spreadsheet keeps."""
-    long = sorted(label for label in whole if _FLOAT_DIGITS + 1 < len(label) < 40)
+    long = sorted({x for x in labels if _FLOAT_DIGITS + 1 < len(x) < 40 and x.isdecimal()})
     for label in long:
         kept = f"{int(label):.{_FLOAT_DIGITS - 1}e}"
         if int(label) not in (int(Decimal(kept)), int(float(kept))):
@@ -187,7 +191,9 @@ def _enough_to_doubt(table: Table, ends: Pair, pair: Pair) -> float | None:
     n_labels = len(node.distinct | table.columns[ends[1]].distinct)
     if p is q:
         return max(2, 0.5 * n_labels)
-    if is_group(p.name) or (is_group(node.name) and (is_member(p.name) or is_id(p.name))):
+    if is_group(p.name) or is_surname(p.name):
+        return 1
+    if is_group(node.name) and (is_member(p.name) or is_id(p.name)):
         return 1
     stands_before = pair == (ends[0] - 1, ends[1] - 1)
     stays_within = count_loops(p, q) >= 0.9 * len(table) and len(p.values) < n_labels

@@ -106,7 +106,7 @@ def _stated(table: Table, columns: Columns, timed: bool) -> Layout:
         raise ValueError(f"columns={columns!r} must join as many columns for one node as the other")
     ends = own_first[-1], own_second[-1]
     if len(first) > 1:
-        joined = _joined(table, first), _joined(table, second)
+        joined = join(table, first), join(table, second)
         table.columns[ends[0]], table.columns[ends[1]] = joined
     skipped = at["_"] + [k for k in first + second if k not in ends]
     sides = {k: role for role in SIDE_ROLES for k in at[role]}
@@ -174,7 +174,7 @@ def _positions(names: list[str], entry: Entry) -> list[int]:
     return positions
 
 
-def _joined(table: Table, positions: list[int]) -> Column:
+def join(table: Table, positions: list[int]) -> Column:
     """The columns as one, with a space between the cells. A row with a blank part is blank."""
     columns = [table.columns[k] for k in positions]
     codes, inverse = np.unique([c.codes for c in columns], axis=1, return_inverse=True)

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from voterlib.inputs.graphs import Graph, pair_codes
+from voterlib.inputs.labels import label_of
 
 from .names import side_named
-from .table import label_of
 
 
 @dataclass
@@ -54,13 +54,14 @@ def from_records(
     labels: list[str],
     ends: Sequence[tuple[Any, Any]],
     records: list[dict[Any, Any]],
+    one_way: Sequence[bool] | None,
     notes: list[str],
 ) -> Links:
     """The links of a graph file, from the ids of each one's `ends` and the record of its values."""
     labels, numbers = number_nodes(labels)
     index = dict(zip(ids, numbers, strict=True))
     pairs = np.array([(index[a], index[b]) for a, b in ends], dtype=np.int64).reshape(-1, 2)
-    links = Links(labels, pairs)
+    links = Links(labels, pairs, one_way=None if one_way is None else np.array(one_way, bool))
     for key in sorted(
         {key for record in records for key in record} - {"id", "networkx_key"}, key=str
     ):
@@ -68,7 +69,10 @@ def from_records(
         lacking = sum(not isinstance(value, Real) for value in values)
         if not lacking:
             links.attributes[str(key)] = np.array(values, dtype=float)
-        if side_named(str(key)) == "relation":
+        if str(key).lower() == "type" and "Undirected" in values:  # from one of Gephi's tables
+            has_direction = np.array([value != "Undirected" for value in values])
+            links.one_way = has_direction & (True if links.one_way is None else links.one_way)
+        elif side_named(str(key)) == "relation":
             names = ["" if value is None else label_of(value) for value in values]
             links.relations = np.array(names, dtype=object)
         elif lacking:

@@ -22,8 +22,9 @@ _THINGS = (
     "location project repo recipe question plant pollinator gene disease drug"
 )
 _KINDS = dict.fromkeys(_PEOPLE.split(), "person") | {word: word for word in _THINGS.split()}
+_LABEL_WORDS = {"id", "ids", "idx", "index", "key", "code", "no", "nr", "num", "number", "name"}
 _GROUPS = {"h", "hh", "hhid", "household", "house", "family", "village", "school", "class"}
-_GROUPS |= {"classroom", "colony", "compound"}
+_GROUPS |= {"classroom", "colony", "compound", "team"}
 _MEMBERS = {"m", "member", "person", "individual", "pupil", "student"}
 _STATES = {"age", "x", "y", "lat", "lon", "status", "state", "room", "location", "place"}
 
@@ -62,24 +63,32 @@ def may_be_weight(name: str) -> bool:
 
 def side_named(name: str) -> str:
     """timezone, direction or relation, for a name such as tz, directed or layer; else empty."""
-    joined = "".join(words_of(name))
-    if re.search("timezone|^tz|tz$|(utc|gmt|zone)offset", joined):
+    words = words_of(name)
+    joined = "".join(words)
+    if "tz" in words or re.search("timezone|^tz|(utc|gmt|zone)offset", joined):
         return "timezone"
     if joined in ("direction", "directed", "isdirected"):
         return "direction"
-    return "relation" if joined in ("relation", "layer") else ""
+    return "relation" if re.fullmatch("(relation|layer)(id|name|type)?", joined) else ""
 
 
 def kind_of_node(name: str) -> str:
-    """What a name such as user_id or movieId counts: person, movie and so on; else empty."""
-    stems = [word.removesuffix("id") for word in words_of(name)]
-    kinds = [_KINDS.get(stem) or _KINDS.get(stem.removesuffix("s")) for stem in stems]
-    return next((kind for kind in reversed(kinds) if kind), "")
+    """What a name such as user_id or movieId counts: person, movie and so on; else empty.
+
+    The last noun decides, since a page_owner is no page.
+    """
+    nouns = [word for word in words_of(name) if word not in _LABEL_WORDS and not word.isdecimal()]
+    noun = nouns[-1].removesuffix("id") if nouns else ""
+    return _KINDS.get(noun) or _KINDS.get(noun.removesuffix("s"), "")
 
 
 def is_group(name: str) -> bool:
     """Whether the name is that of a group which may number its members, such as household."""
     return not _GROUPS.isdisjoint(words_of(name)) and not is_member(name)
+
+
+def is_surname(name: str) -> bool:
+    return bool(re.search("surname|lastname|last$", "".join(words_of(name))))
 
 
 def is_member(name: str) -> bool:

@@ -22,7 +22,10 @@ _HEADING = re.compile(r"\*\s*([a-zA-Z]*)\s*(?::\s*(\d+))?(.*)")
 _LINE_RELATION = re.compile(r"(\d+)\s*:(.*)")
 _LABEL = re.compile(r'"([^"]*)"|(?!\[[-\d,* ]+\])(\S+)')  # [1-5] tells when a vertex exists
 
-_Link = tuple[int, int, float, bool, str]  # two vertices, a weight, is it an arc, and a relation
+_Link = tuple[int, int, float, bool, str]
+_LINK_FIELDS = np.dtype(
+    [("source", int), ("target", int), ("weight", float), ("is_arc", bool), ("relation", object)]
+)
 
 
 @dataclass
@@ -64,11 +67,12 @@ def pajek(text: str, notes: list[str]) -> Links:
             links += _listed_links(section, len(by_number))
 
     labels, index = number_nodes(labels_or_ids(by_number, notes))
-    firsts, seconds, weights, arcs, relations = ([link[k] for link in links] for k in range(5))
-    pairs = np.column_stack([index[firsts], index[seconds]])
-    found = Links(labels, pairs, {"weight": np.array(weights, float)}, one_way=np.array(arcs))
-    if any(relations):
-        found.relations = np.array([relation_names.get(key, key) for key in relations], object)
+    rows = np.array(links, dtype=_LINK_FIELDS)
+    pairs = np.column_stack([index[rows["source"]], index[rows["target"]]])
+    found = Links(labels, pairs, {"weight": rows["weight"]}, one_way=rows["is_arc"])
+    if any(rows["relation"]):
+        names = [relation_names.get(relation, relation) for relation in rows["relation"]]
+        found.relations = np.array(names, dtype=object)
     return found
 
 

@@ -11,13 +11,15 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from voterlib.inputs.labels import label_of
+
 from . import doubts, identity, matrices, rows, selection
 from .doubts import Doubt, ReadingWarning
 from .formats import find_format
 from .layout import Columns, Layout, entries, find_layout, parts_of
 from .links import Links
 from .source import read_text
-from .table import Table, from_frame, from_text, label_of
+from .table import Table, from_frame, from_text
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -80,8 +82,14 @@ class Reading:
         data = from_frame(source) if isinstance(source, pd.DataFrame) else self._file(Path(source))
         if isinstance(data, Table) and (matrix or self.columns is None and not data.konect):
             data = matrices.from_table(data, matrix, self.decimal, self.notes) or data
-        if self.bipartite and not isinstance(data, Table):
-            raise ValueError("this is no list of links, so bipartite= does not apply")
+        if isinstance(data, Table):
+            return data
+        if self.bipartite:
+            raise ValueError("the file names each node itself, so bipartite= does not apply")
+        if not self.literal_labels:
+            identity.doubt_rounded(data.labels, self.notes)
+        if self.ignore is None and "" in data.labels:
+            self.notes += doubts.markers([""])
         return data
 
     def _file(self, path: Path) -> Table | Links:

@@ -63,7 +63,7 @@ def nodes(
             f"{title(table, k)}; ignore=[''] drops such rows"
         )
     left, right = a.labels(), b.labels()
-    if not literal_labels:
+    if not literal_labels and not identity.doubt_rounded(left + right, notes):
         plain = identity.with_plain_numbers(left + right, notes)
         left, right = plain[: len(left)], plain[len(left) :]
     if bipartite:

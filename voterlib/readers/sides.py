@@ -18,6 +18,7 @@ SIDE_ROLES = ("timezone", "direction", "relation")
 _EVIDENT_ZONE = re.compile(
     r"[-+](0\d|1[0-4]):?(00|30|45)|(UTC|GMT)( ?[-+][\d:]+)?"
     r"|(Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/\S+"
+    r"|\(?(A?[ECMPW][SD]T|[CEW]ES?T|[BIJK]ST|NZ[SD]T|MSK|HKT|SGT)\)?"
 )
 _IS_ONE_WAY = {"directed": True, "undirected": False, "mutual": False}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -34,8 +35,6 @@ def side_role(table: Table, k: int) -> str:
     if _most(cell.lower() in _IS_ONE_WAY for cell in first):
         return "direction"
     is_zone = _most(bool(_EVIDENT_ZONE.fullmatch(cell)) for cell in first)
-    if column.name.lower() == "zone":
-        is_zone |= _most(bool(re.fullmatch("[A-Z]{2,3}T|UTC", cell)) for cell in first)
     if column.name.lower() in ("zone", "offset") and any(cell[0] in "+-" for cell in first):
         is_zone |= all(offset_seconds(cell) is not None for cell in first)
     if is_zone and any(other.is_dated() for other in table.columns):

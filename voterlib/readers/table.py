@@ -15,6 +15,8 @@ from itertools import chain, islice
 import numpy as np
 import pandas as pd
 
+from voterlib.inputs.labels import label_of
+
 from . import source
 from .doubts import Doubt
 from .headers import commented_header, is_header, is_wordy, names_from_two_rows
@@ -55,16 +57,6 @@ def title(table: Table, k: int) -> str:
     ending = {1: "st", 2: "nd", 3: "rd"}.get(k + 1 if k < 20 else (k + 1) % 10, "th")
     name = table.columns[k].name
     return f"column {name!r}" if name else f"{k + 1}{ending} column"
-
-
-def label_of(value: object) -> str:
-    """A value as a file would spell it. A gap turns whole numbers into floats, so 2.0 is 2.
-
-    A float too large to hold every digit keeps its exponent, which shows that it was rounded.
-    """
-    if isinstance(value, float) and value.is_integer() and abs(value) <= 2**53:
-        return str(int(value))
-    return str(value)
 
 
 def from_frame(frame: pd.DataFrame) -> Table:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .dates import CLOCK as CLOCK
-from .dates import COMPACT, DATE, WORDED, to_seconds
+from .dates import COMPACT, DATE, WORDED, ZONE_NAME, to_seconds
 from .dates import DAY as DAY
 from .doubts import Doubt
 
@@ -98,7 +98,7 @@ class Column:
     def refuse_as_time(self, bad: Any) -> NoReturn:
         """Raise for the first row whose value is marked in `bad`, and say if its zone is why."""
         problem = "is not a valid date or time"
-        if re.search(r":\d\d.*\b(?!GMT)[A-Z]{1,3}[TK]\b", self.values[int(np.argmax(bad))]):
+        if re.search(rf":\d\d.*\b(?!GMT)({ZONE_NAME})\b", self.values[int(np.argmax(bad))]):
             problem += ": give its zone as an offset alone, such as -05:00, and not by name"
         self.refuse(bad, problem)
 

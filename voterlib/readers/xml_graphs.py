@@ -56,7 +56,8 @@ def gexf(text: str, notes: list[str]) -> Links:
         declared["weight"].name = "weight"
     edges = list(graph.iter("edge"))
     ends = [_ends(edge, "GEXF") for edge in edges]
-    records = [_gexf_values(edge, declared, notes) for edge in edges]
+    defaults = _defaults(declared)
+    records = [defaults | _gexf_values(edge, declared, notes) for edge in edges]
     if any("weight" in record for record in records):
         records = [{"weight": 1.0} | record for record in records]  # Gephi leaves out a 1
     if graph.get("mode") == "dynamic":
@@ -64,9 +65,9 @@ def gexf(text: str, notes: list[str]) -> Links:
 
     nodes = {_required(node, "id", "GEXF"): node.get("label") for node in graph.iter("node")}
     _add_undeclared(nodes, ends, notes)
-    links = from_records(list(nodes), labels_or_ids(nodes, notes), ends, records, notes)
     usual = graph.get("defaultedgetype", "undirected")
-    links.one_way = np.array([edge.get("type", usual).lower() == "directed" for edge in edges])
+    one_way = [(edge.get("type") or usual).lower() == "directed" for edge in edges]
+    links = from_records(list(nodes), labels_or_ids(nodes, notes), ends, records, one_way, notes)
     if any(edge.get("kind") for edge in edges):
         links.relations = np.array([edge.get("kind", "") for edge in edges], dtype=object)
     return links
@@ -89,7 +90,7 @@ def _gexf_values(
     for name in ("weight", "start", "end"):
         if name in edge.attrib:
             found.setdefault(name, _Attribute(name).value(edge.get(name)))
-    return _defaults(declared) | found
+    return found
 
 
 def graphml(text: str, notes: list[str]) -> Links:
@@ -104,9 +105,10 @@ def graphml(text: str, notes: list[str]) -> Links:
         for key in root.iterfind("key")
         if key.get("for", "all") in ("edge", "all")
     }
+    defaults = _defaults(declared)
     ends, records, one_way = [], [], []
     for edge, is_directed in _graphml_edges(graph):
-        record = _defaults(declared)
+        record = dict(defaults)
         for item in edge.iterfind("data"):
             attribute = declared.get(item.get("key")) or _Attribute(item.get("key", ""))
             value = attribute.value(item.text)
@@ -125,9 +127,7 @@ def graphml(text: str, notes: list[str]) -> Links:
         if not is_group or node.get("id") in linked:
             nodes[_required(node, "id", "GraphML")] = None
     _add_undeclared(nodes, ends, notes)
-    links = from_records(list(nodes), list(nodes), ends, records, notes)
-    links.one_way = np.array(one_way)
-    return links
+    return from_records(list(nodes), list(nodes), ends, records, one_way, notes)
 
 
 def _graphml_edges(top: Element) -> Iterator[tuple[Element, bool]]:
