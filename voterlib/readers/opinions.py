@@ -12,14 +12,20 @@ import numpy as np
 
 from voterlib.inputs.labels import name_some
 
+from .evidence import count_loops
 from .identity import plain_number
+from .layout import join
+from .names import words_of
 from .source import read_text
 from .table import Table, from_text
 from .values import NUMERIC, Column, kind_of
 
 _TRUTH = {"true": "1", "false": "0"}
 _HEADERS = 2  # the most rows of header
-_SHAPE = "Opinions are read from a table of two columns: a node's label, and 0, 1, 2 and so on"
+_SHAPE = (
+    "Opinions are read from a table of two columns: a node's label, and 0, 1, 2 and so on. "
+    "A wider table needs a header that names one column opinion"
+)
 
 
 def parse_initial(
@@ -102,18 +108,44 @@ def _read_table(path: Path, nodes: set[str], encoding: str | None) -> Table:
 
 
 def _two_columns(table: Table, nodes: set[str]) -> tuple[Column, Column]:
-    """The labels and the opinions, in whichever order they stand, without a header."""
-    columns = [column for column in table.columns if column.kind != "empty"]
-    if len(columns) == 3 and not table.row(0)[0]:
-        columns = columns[1:]  # pandas and R write the rows' numbers first, under no name
-    if len(columns) != 2:
-        raise ValueError(f"it has {len(columns)} column(s). {_SHAPE}")
-    people, opinions = sorted(columns, key=lambda column: -len(column.distinct & nodes))
+    """The labels and the opinions, wherever they stand, without a header."""
+    filled = [k for k, column in enumerate(table.columns) if column.kind != "empty"]
+    top = table.row(0)
+    named = [k for k in filled if top[k] not in nodes and "opinion" in words_of(top[k])]
+    if len(filled) > 2 and not top[filled[0]]:  # pandas and R write the rows' names under no name
+        has_labels = any(nodes <= table.columns[k].distinct for k in filled[1:] if k not in named)
+        if has_labels or not named:
+            filled = filled[1:]
+    if len(filled) < 2 or (len(filled) > 2 and len(named) != 1):
+        raise ValueError(f"it has {len(filled)} column(s). {_SHAPE}")
+    if len(named) == 1:
+        opinions = table.columns[named[0]]
+        people = _people(table, [k for k in filled if k not in named], nodes)
+    else:
+        columns = [table.columns[k] for k in filled]
+        people, opinions = sorted(columns, key=lambda column: -len(column.distinct & nodes))
     start = 0
     while start < min(len(table), _HEADERS) and _is_header(people, opinions, start, nodes):
         start += 1
     body = np.arange(start, len(table))
     return people.select(body), opinions.select(body)
+
+
+def _people(table: Table, positions: list[int], nodes: set[str]) -> Column:
+    """The column that names the most nodes, or two that do when joined as `columns` joins them."""
+    candidates = [table.columns[k] for k in positions]
+    is_one_enough = any(nodes <= column.distinct for column in candidates)
+    if not is_one_enough and all(" " in label for label in nodes):
+        first_words = {label.split(" ")[0] for label in nodes}
+        firsts = [k for k in positions if not first_words.isdisjoint(table.columns[k].distinct)]
+        candidates += [join(table, [a, b]) for a in firsts for b in positions if a != b]
+    best = max(candidates, key=lambda column: len(column.distinct & nodes))
+    for other in candidates:
+        is_rival = nodes <= other.distinct and other is not best
+        if is_rival and count_loops(best, other) < len(table) - 1:  # their names differ anyway
+            names = " and ".join(repr(column.values[column.codes[0]]) for column in (best, other))
+            raise ValueError(f"both {names} may hold the nodes' labels: delete one of them")
+    return best
 
 
 def _is_header(people: Column, opinions: Column, row: int, nodes: set[str]) -> bool:
