@@ -1,7 +1,10 @@
 """Measured and predicted slowdowns under the link rule, against values from far longer runs."""
 
 import math
+import warnings
+from functools import partial
 
+import numpy as np
 import pytest
 
 import voterlib as vl
@@ -46,22 +49,43 @@ ROWS = [
     for graph, laws in REFERENCE.items()
     for law, values in laws.items()
 ]
+FINITE = [row for row in ROWS if vl.tails.tail_bound(*row.values[:2]).bound > 2]
 
 
-@pytest.mark.filterwarnings("ignore::voterlib.PrecisionWarning")
-@pytest.mark.parametrize(("graph", "law", "values"), ROWS)
-def test_measured(graph, law, values, tmp_path_factory):
-    """Within four standard errors. With an infinite variance, the usual scatter stands in."""
+@pytest.fixture
+def measure(tmp_path_factory):
     store = tmp_path_factory.getbasetemp() / "slowdowns"  # so that the laws share a baseline
-    found = vl.slowdown(graph, law, 0.03, method="controls", max_runs=200, seed=1, store=store)
+    with warnings.catch_warnings(action="ignore", category=vl.PrecisionWarning):
+        yield partial(vl.slowdown, method="controls", store=store)
+
+
+@pytest.mark.parametrize(("graph", "law", "values"), FINITE)
+def test_measured(graph, law, values, measure):
+    """Within four standard errors."""
+    found = measure(graph, law, 0.01, max_runs=200, seed=1)
     mean, mean_error, ratio, ratio_error = values
-    share = found.top.error / found.top.value
-    assert math.isnan(share) == (vl.tails.tail_bound(graph, law).bound <= 2)
-    if math.isnan(share):  # the controls divide the variance by 30 on rings, and 300 otherwise
-        share = 1 / math.sqrt(200 * (30 if "ring" in graph.name else 300))
-    assert abs(found.top.value - mean) < 4 * math.hypot(share * mean, mean_error)
-    share = math.hypot(share, found.bottom.error / found.bottom.value)
-    assert abs(found.value - ratio) < 4 * math.hypot(share * ratio, ratio_error)
+    assert abs(found.top.value - mean) < 4 * math.hypot(found.top.error, mean_error)
+    assert abs(found.value - ratio) < 4 * math.hypot(found.error, ratio_error)
+
+
+@pytest.mark.parametrize(("graph", "law", "values"), [row for row in ROWS if row not in FINITE])
+def test_measured_with_an_infinite_variance(graph, law, values, measure):
+    """One long run can lift a mean by any amount, but it cannot lift the median of five means.
+
+    So the mean of 200 runs must not be too low, nor that median too high. The usual scatter stands
+    in for a standard error: the controls divide the variance by 30 on rings, and by 300 otherwise.
+    """
+    groups = [measure(graph, law, 0.03, max_runs=40, seed=seed) for seed in range(0, 10, 2)]
+    assert all(math.isnan(group.error) for group in groups)
+    scatter = 1 / math.sqrt(200 * (30 if "ring" in graph.name else 300))
+    baseline = np.mean([group.bottom.error / group.bottom.value for group in groups]) / 5**0.5
+    share = math.hypot(scatter, baseline)
+    mean, mean_error, ratio, ratio_error = values
+    for found, truth, error in [
+        ([group.top.value for group in groups], mean, math.hypot(scatter * mean, mean_error)),
+        ([group.value for group in groups], ratio, math.hypot(share * ratio, ratio_error)),
+    ]:
+        assert np.mean(found) > truth - 4 * error and np.median(found) < truth + 4 * error
 
 
 @pytest.mark.parametrize(("graph", "law", "values"), ROWS)

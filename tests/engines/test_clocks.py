@@ -36,6 +36,12 @@ def equilibrium_hazard(law, t):
     return clocks.equilibrium_hazard(law, t)
 
 
+def test_a_helper_still_works_for_other_code_after_a_kernel_has_used_it():
+    vl.simulate(vl.ring(9), vl.PowerLaw(3.5), engine="active", runs=1)
+    ages, waits = woken(encoding.clock(vl.PowerLaw(3.5)), encoding.stream(1), 3.0, 100_000)
+    assert 0 <= ages.min() <= ages.max() <= 3 and waits.min() >= 0
+
+
 def test_the_generator_is_numpys_sfc64():
     theirs, ours = np.random.SFC64(5), encoding.stream(0)
     ours.state[:] = theirs.state["state"]["state"]

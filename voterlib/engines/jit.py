@@ -53,10 +53,11 @@ class _KernelCode(codegen.JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         # A helper is passed every field of every tuple. Once it is private to this kernel, the
-        # optimiser can drop those that it does not use.
+        # optimiser can drop those that it does not use. With "internal" linkage its name would stay
+        # known, and code that is compiled later would call it with the arguments that were dropped.
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":
-                function.linkage = "internal"
+                function.linkage = "private"
         # Most loops here run over a few neighbours. Unrolling them costs time, now and later.
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_unrolling = tuning.loop_vectorization = False
