@@ -153,9 +153,9 @@ def test_an_infinite_variance_or_mean_gives_no_interval_and_says_why():
 
 
 def test_a_tail_that_only_measures_heavy_gives_no_interval_and_claims_no_proof():
-    """One dissenter makes the sample's tail heavy, and with this reset nothing is proved of it."""
-    options = {"rule": "voter", "reset": "change", "max_runs": 1000, "seed": 1}
-    found = vl.mean_time(vl.ring(100), vl.PowerLaw(9), initial=np.arange(100) == 0, **options)
+    """T is one wait of this law. Nothing is proved of an empirical law on a directed graph."""
+    law = vl.Empirical(vl.PowerLaw(3.2).sample(100_000, seed=1))
+    found = vl.mean_time(vl.Graph(2, [(0, 1)], directed=True), law, max_runs=2000, seed=1)
     assert math.isnan(found.low) and found.heavy == statistics.HEAVY_IN_SAMPLE
     assert "tail index measures" in str(found) and "infinite" not in str(found)
 
