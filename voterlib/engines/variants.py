@@ -28,6 +28,7 @@ from .schedules import (
     note_change,
     start,
 )
+from .scratch import scratch
 
 
 @kernel
@@ -126,4 +127,4 @@ def workspace(net: Network, law: Clock, terms: Terms, log: Log | None = None) ->
         schedule = TiedSchedule.new(net.clocks)
     else:
         schedule = RenewalSchedule.new(net.clocks)
-    return np.empty(net.n, np.int32), schedule, new_controls(), log
+    return scratch(net.n, np.int32), schedule, new_controls(), log
