@@ -25,7 +25,6 @@ from .machine import choose
 from .network import LINK, Network, neighbour, rate, rule_of, slots_of, update
 from .queue import Queue, earliest, new_queue, pop, push, replace
 from .random import Stream, halted, word
-from .scratch import scratch
 
 NEVER = -1.0  # the last event of a clock that has not fired since the start
 
@@ -159,6 +158,6 @@ def _start_clocks(
 
 
 def workspace(net: Network, law: Clock, log: Log | None = None) -> tuple[Any, ...]:
-    opinion, found = scratch(net.n, np.uint8), scratch(net.n + 1, np.uint32)
-    clocks = _Clocks(scratch(net.clocks, np.bool_), scratch(net.clocks), scratch(net.clocks))
+    opinion, found = np.empty(net.n, np.uint8), np.empty(net.n + 1, np.uint32)
+    clocks = _Clocks(np.empty(net.clocks, np.bool_), np.empty(net.clocks), np.empty(net.clocks))
     return opinion, clocks, found, new_queue(net.clocks), new_controls(), log

@@ -18,7 +18,6 @@ from numpy.typing import NDArray
 
 from .batch import Terms
 from .jit import inline, outline
-from .scratch import scratch
 
 MOST_MODES = 8
 LIST_LENGTH = 256
@@ -31,7 +30,9 @@ class Controls(NamedTuple):
 
 
 def new_controls() -> Controls:
-    return Controls(scratch(LIST_LENGTH, np.int64), scratch(1, np.int64), scratch(MOST_MODES))
+    # Each is cut from a larger array, so that no two threads share a cache line.
+    ones, amplitudes = np.empty(17, np.int64)[8:-8], np.empty(MOST_MODES + 16)[8:-8]
+    return Controls(np.empty(LIST_LENGTH, np.int64), ones, amplitudes)
 
 
 @inline

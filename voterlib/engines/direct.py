@@ -14,7 +14,6 @@ from .jit import kernel, outline
 from .network import Network, rate, update
 from .queue import Queue, earliest, heapify, new_queue, replace
 from .random import Stream, halted, word
-from .scratch import scratch
 
 
 @kernel
@@ -53,4 +52,4 @@ def schedule_first_events(
 
 def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
     """The arrays that `run` works in, since compiled code allocates none."""
-    return scratch(net.n, np.uint8), new_queue(net.clocks)
+    return np.empty(net.n, np.uint8), new_queue(net.clocks)

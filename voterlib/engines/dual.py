@@ -22,7 +22,6 @@ from .machine import choose, prefetch
 from .network import LINK, VOTER, Network, carrier, neighbour, rate, rule_of, slots_of, update
 from .queue import Queue, earliest, heapify, new_queue, pop, replace
 from .random import Stream, halted, pick, restart, word
-from .scratch import scratch
 
 NONE = -1  # the occupant of an empty node, and the place of a walker that has merged
 NODE, CLOCK, GOAL = range(3)  # a walker's place, the clock it waits for, and where that may lead
@@ -206,6 +205,6 @@ def _look_ahead(
 
 
 def workspace(net: Network, law: Clock) -> tuple[Any, ...]:
-    walkers, occupant = scratch((net.n, 3), np.int32), scratch(net.n, np.int32)
-    due, stale = scratch(net.clocks), scratch(net.degree or net.n, np.int64)
-    return walkers, occupant, due, stale, new_queue(net.n), scratch(net.n + 2)
+    walkers, occupant = np.empty((net.n, 3), np.int32), np.empty(net.n, np.int32)
+    due, stale = np.empty(net.clocks), np.empty(net.degree or net.n, np.int64)
+    return walkers, occupant, due, stale, new_queue(net.n), np.zeros(net.n + 2)

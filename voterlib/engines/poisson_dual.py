@@ -16,7 +16,6 @@ from .jit import inline, kernel
 from .network import Network, random_neighbour
 from .queue import earliest, heapify, new_queue, pop, replace
 from .random import Stream, exponential, halted, pick, word
-from .scratch import scratch
 
 
 class Hops(NamedTuple):
@@ -103,4 +102,4 @@ def _hop(net: Network, rng: Stream, place: Any, occupied: Any, walker: int) -> b
 
 def workspace(net: Network, hops: Hops) -> tuple[Any, ...]:
     queue = None if len(hops.rates) == 1 else new_queue(net.n)
-    return scratch(net.n, np.int32), scratch(net.n, np.bool_), queue, scratch(net.n + 2)
+    return np.empty(net.n, np.int32), np.empty(net.n, np.bool_), queue, np.zeros(net.n + 2)

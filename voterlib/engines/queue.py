@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from .jit import inline, outline
 from .machine import choose, prefetch
 from .random import Stream, halted
-from .scratch import scratch
 
 SMALL = 1024  # items, which fit in the nearest cache
 
@@ -21,7 +20,7 @@ class Queue(NamedTuple):
 
 
 def new_queue(capacity: int) -> Queue:
-    return Queue(scratch(capacity + 2), scratch(capacity + 2, np.uint32))
+    return Queue(np.empty(capacity + 2), np.empty(capacity + 2, np.uint32))
 
 
 @inline

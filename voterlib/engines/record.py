@@ -17,7 +17,6 @@ from .jit import inline, outline
 from .network import Network
 from .queue import Queue, earliest, heapify, new_queue, pop, replace
 from .random import Stream, exponential, halted, pick, uniform, word
-from .scratch import scratch
 
 RECORDED, SHUFFLED, RENEWAL, ACTIVITY, EVEN = range(5)
 DRAWN = (SHUFFLED, EVEN)  # the timings that draw a loop
@@ -55,12 +54,12 @@ def new_loop(record: Record) -> Loop:
     if record.timing not in DRAWN:
         return Loop(record.opening, record.bounds, record.links)
     rows = len(record.links)
-    return Loop(scratch(rows), scratch(rows + 1, np.int64), scratch(rows, np.int64))
+    return Loop(np.empty(rows), np.zeros(rows + 1, np.int64), np.empty(rows, np.int64))
 
 
 def new_drawing(rows: int, links: int) -> Drawing:
-    cursor, unmerged = scratch((2, links), np.int64)
-    return Drawing(scratch(rows), cursor, unmerged, new_queue(links))
+    cursor, unmerged = np.empty((2, links), np.int64)
+    return Drawing(np.empty(rows), cursor, unmerged, new_queue(links))
 
 
 @inline

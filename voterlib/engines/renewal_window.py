@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from .jit import inline, outline
 from .random import Stream, halted
 from .record import Record, renewal_interval
-from .scratch import scratch
 
 NO_ROOM = -1
 FEW = 16  # contacts, which an insertion sort alone handles best
@@ -33,10 +32,10 @@ class Window(NamedTuple):
 
 def new_window(links: int, room: int) -> Window:
     """Space for so many links, and for a window with `room` contacts."""
-    drawn_times, times = scratch((2, room))
-    drawn_links, places, sorted_links = scratch((3, room), np.uint32)
-    keys, spare = scratch((2, room), np.uint64)
-    due, busy = scratch(links), scratch(links, np.uint32)
+    drawn_times, times = np.empty((2, room))
+    drawn_links, places, sorted_links = np.empty((3, room), np.uint32)
+    keys, spare = np.empty((2, room), np.uint64)
+    due, busy = np.empty(links), np.empty(links, np.uint32)
     return Window(due, busy, drawn_times, drawn_links, keys, spare, places, times, sorted_links)
 
 

@@ -31,18 +31,17 @@ from .record import RECORDED as RECORDED
 from .record import RENEWAL as RENEWAL
 from .record import SHUFFLED as SHUFFLED
 from .renewal_window import NO_ROOM, Window, draw_window, new_window, sort_window
-from .scratch import scratch
 
 LONGEST_LIST = 1024  # stamps of a loop; for renewal clocks, contacts besides one for each link
 
 
 def workspace(net: Network, record: Record) -> tuple[Any, ...]:
-    opinion = scratch(net.n, np.uint8)
+    opinion = np.empty(net.n, np.uint8)
     if record.timing == RENEWAL:
         return opinion, new_window(net.clocks, 2 * (LONGEST_LIST + net.clocks))
     rows = len(record.links)
     drawing = new_drawing(rows, net.clocks) if record.timing in DRAWN else None
-    return opinion, scratch(rows, np.uint32), new_loop(record), drawing
+    return opinion, np.empty(rows, np.uint32), new_loop(record), drawing
 
 
 def run(net: Network, record: Record, terms: Terms, rng: Stream, work: Any, out: Any) -> None:

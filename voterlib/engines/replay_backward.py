@@ -39,7 +39,6 @@ from .record import (
     renewal_interval,
     renewal_wait,
 )
-from .scratch import scratch
 
 NONE = -1
 
@@ -71,16 +70,16 @@ class Ties(NamedTuple):
 
 
 def workspace(net: Network, record: Record) -> tuple[Any, ...]:
-    node, occupant, awaited, woken = scratch((4, net.n), np.int64)
-    walkers = Walkers(node, occupant, awaited, new_queue(net.n), scratch(net.n, np.uint8))
+    node, occupant, awaited, woken = np.empty((4, net.n), np.int64)
+    walkers = Walkers(node, occupant, awaited, new_queue(net.n), np.empty(net.n, np.uint8))
     if record.timing == RENEWAL:
-        return walkers, scratch(net.clocks)
+        return walkers, np.empty(net.clocks)
     rows = len(record.links)
-    diaries = Diaries(scratch(net.n + 1, np.int64), *scratch((4, 2 * rows), np.int32))
+    diaries = Diaries(np.empty(net.n + 1, np.int64), *np.empty((4, 2 * rows), np.int32))
     if record.timing == ACTIVITY:
         return walkers, diaries, new_loop(record)
     drawing = new_drawing(rows, net.clocks) if record.timing in DRAWN else new_drawing(0, 0)
-    ties = Ties(new_queue(rows), scratch(rows, np.int64), woken)
+    ties = Ties(new_queue(rows), np.empty(rows, np.int64), woken)
     return walkers, diaries, new_loop(record), drawing, ties
 
 

@@ -12,7 +12,6 @@ from .jit import by_class, inline, outline
 from .network import Network, rate
 from .queue import Queue, earliest, heapify, new_queue, pop, push, replace
 from .random import Stream, exponential, halted
-from .scratch import scratch
 
 # Times that differ by less than this share of their size are one instant. It covers rounding only:
 # 0.1 + 0.2 and 0.3 are the same time, though they are not the same floating-point number.
@@ -80,8 +79,8 @@ class ResetSchedule(NamedTuple):
 
     @staticmethod
     def new(clocks: int) -> "ResetSchedule":
-        size = scratch(1, np.int64)
-        return ResetSchedule(new_queue(2 * clocks), size, scratch(clocks), scratch(clocks))
+        size = np.zeros(1, np.int64)
+        return ResetSchedule(new_queue(2 * clocks), size, np.empty(clocks), np.empty(clocks))
 
     @outline
     def start(self, net: Network, law: Clock, terms: Terms, rng: Stream) -> None:
@@ -147,11 +146,11 @@ class TiedSchedule(NamedTuple):
     def new(clocks: int) -> "TiedSchedule":
         return TiedSchedule(
             queue=new_queue(clocks),
-            rounded_off=scratch(clocks),
-            instant=scratch(1),
+            rounded_off=np.empty(clocks),
+            instant=np.empty(1),
             gathered=new_queue(clocks),
-            size=scratch(1, np.int64),
-            events_left=scratch(clocks, np.int64),
+            size=np.empty(1, np.int64),
+            events_left=np.empty(clocks, np.int64),
         )
 
     @outline

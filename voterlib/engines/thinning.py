@@ -19,7 +19,6 @@ from .jit import inline, kernel
 from .machine import choose
 from .network import LINK, Network, is_weighted, rate, rule_of, update
 from .random import Stream, exponential, halted, leftover, pick, uniform, word
-from .scratch import scratch
 
 
 @kernel
@@ -98,5 +97,5 @@ def workspace(net: Network, law: Clock, with_controls: bool = False) -> tuple[An
 
     This loop is so short that even asking whether sums are wanted would slow it by a tenth.
     """
-    age_zero_at = None if isinstance(law, ExponentialClock) else scratch(net.clocks)
-    return scratch(net.n, np.uint8), age_zero_at, new_controls() if with_controls else None
+    age_zero_at = None if isinstance(law, ExponentialClock) else np.empty(net.clocks)
+    return np.empty(net.n, np.uint8), age_zero_at, new_controls() if with_controls else None

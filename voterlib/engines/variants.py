@@ -28,7 +28,6 @@ from .schedules import (
     note_change,
     start,
 )
-from .scratch import scratch
 
 
 @kernel
@@ -127,4 +126,4 @@ def workspace(net: Network, law: Clock, terms: Terms, log: Log | None = None) ->
         schedule = TiedSchedule.new(net.clocks)
     else:
         schedule = RenewalSchedule.new(net.clocks)
-    return scratch(net.n, np.int32), schedule, new_controls(), log
+    return np.empty(net.n, np.int32), schedule, new_controls(), log

@@ -14,7 +14,6 @@ from voterlib.engines.network import Network, fill_slots
 from voterlib.engines.poisson_dual import Hops
 from voterlib.engines.random import Stream
 from voterlib.engines.schedules import SAME_INSTANT
-from voterlib.engines.scratch import scratch
 from voterlib.inputs.base_law import Law
 from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.model import MAX_LINKS as MAX_LINKS
@@ -23,8 +22,9 @@ from voterlib.running.compiling import call_kernel
 
 
 def stream(seed: int, stop: NDArray[np.uint8] | None = None) -> Stream:
+    state = np.zeros(36, np.uint64)[16:20]  # padded: no two threads may share a cache line
     key: Any = np.random.SeedSequence(seed).generate_state(3, np.uint64)
-    return Stream(scratch(4, np.uint64), key, scratch(1, np.uint8) if stop is None else stop)
+    return Stream(state, key, np.zeros(1, np.uint8) if stop is None else stop)
 
 
 def clock(law: Law) -> Clock:
