@@ -8,6 +8,7 @@ for one law, say, and holds no code for the others.
 Compiled code never allocates, which lets reference counting be switched off.
 """
 
+import gc
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
@@ -74,7 +75,14 @@ class _KernelCompiler(compiler.Compiler):
     def compile_extra(self, func: Any) -> Any:
         # No two arrays of an engine overlap. Knowing that, the compiler keeps more in registers.
         self.state.flags.noalias = is_engine_code(func)
-        return super().compile_extra(func)
+        # Searching numba's many objects for garbage would take a tenth of the time.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(func)
+        finally:
+            if was_collecting:
+                gc.enable()
 
 
 class _Helper(registry.CPUDispatcher):
