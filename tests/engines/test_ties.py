@@ -55,10 +55,10 @@ def test_two_nodes_that_fire_together_win_equally_often(rule):
 
 def test_rounding_errors_do_not_break_a_late_tie():
     """The slow node's first event, at time 3000, is the 30,000th of its neighbour."""
-    links, weights = [(0, 1), (1, 2), (3, 0)], [1, 1, 1 / 30_000]
+    links, weights = [(0, 1), (1, 2), (3, 0)], [10, 10, 1 / 3000]
     graph = vl.Graph(4, links, attributes={"w": weights}, directed=True)
     options = {"initial": [0, 0, 0, 1], "weight": "w", "runs": 300, "seed": 3, **ZERO}
-    times = vl.simulate(graph, vl.Empirical([0.1]), **options).time.round(6)
+    times = vl.simulate(graph, TICKS, **options).time.round(6)
     # The opinion passes all three links at that instant in one of their six orders.
     assert abs(np.mean(times == 3000) - 1 / 6) < 4 * (5 / 36 / 300) ** 0.5
 
