@@ -1,6 +1,6 @@
 """What each release offered still works. The lists in fixtures/released-* never change.
 
-The lists of 1.2 hold only what it added to those before it.
+The lists of 1.2 and later hold only what each added to those before it.
 """
 
 import inspect
@@ -87,7 +87,12 @@ def test_objects_keep_their_attributes(tmp_path):
         "Runs": runs,
         "Store": vl.Store(tmp_path),
         "Study": vl.Study(tmp_path),
+        "Trajectory": vl.trajectory(graph, law, seed=1),
+        "Law": law,
     }
+    laws = [vl.Exponential(), law, vl.PowerLawCutoff(1.5, 10), vl.Weibull(0.5), vl.Gamma(2)]
+    laws += [vl.LogNormal(1), vl.Inertia(0.1), vl.Ageing(1)]
+    examples |= {type(law).__name__: law for law in laws}
     for kind, *names in map(str.split, lines("attributes")):
         assert [name for name in names if not hasattr(examples[kind], name)] == [], kind
 
