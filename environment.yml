@@ -6,15 +6,19 @@ channels:
 dependencies:
   - python>=3.11
   - distributed>=2025.1
+  - docutils>=0.20
   - hypothesis
   - import-linter>=2.6
   - ipykernel>=6.29
+  - jinja2>=3.1
   - jupyter_client>=8.6
   - jupyterlab>=4.2
   - lazy-loader>=0.4
+  - markdown-it-py>=3.0
   - matplotlib-base>=3.9
-  - mistune>=3.0
+  - mdit-py-plugins>=0.4.1
   - mypy
+  - myst-nb>=1.3
   - nbformat>=5.10
   - nbval>=0.11
   - networkx>=3.4
@@ -25,16 +29,18 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - psutil>=5.9
-  - pygments>=2.17
   - pytest
   - pytest-xdist
   - python-dateutil>=2.8
   - pyyaml
   - ruff
   - scipy>=1.15
+  - sphinx>=8.2
   - sympy>=1.13
   - tqdm>=4.66
   - pip
   - pip:
       - latex2mathml>=3.77
+      - playwright>=1.45
+      - sphinx-book-theme>=1.4
       - --editable .

@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 
 from voterlib.engines import cache
-from voterlib.suite import pages, reproduce
+from voterlib.suite import book, report, reproduce
 
 ROOT = Path(__file__).resolve().parents[1]
 # Between them they use every dependency, and the claims must do without their evidence's runs.
@@ -24,8 +24,8 @@ def run(*command: str | Path, **keywords: object) -> None:
 
 
 def expected() -> set[str]:
-    """The chosen notebooks, their pages and their figures, the index and the reference."""
-    names = {pages.INDEX_PAGE, pages.REFERENCE_PAGE}
+    """The chosen notebooks, their pages and their figures, the report and the manual."""
+    names = {*book.fixed_pages(), report.PAGE, report.OVERVIEW, "_static/book.js", "searchindex.js"}
     for path in reproduce.select(CHOSEN):
         names.update(reproduce.products(path.stem, nbformat.read(path, as_version=4)))
     return {name for name in names if not name.endswith(".csv")}  # a schematic has no table

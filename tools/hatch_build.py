@@ -1,4 +1,4 @@
-"""Build hook: put the notebooks and the reference inside the wheel, for `voterlib reproduce`."""
+"""Build hook: put the notebooks and the manual inside the wheel, for `voterlib reproduce`."""
 
 from pathlib import Path
 from typing import Any
@@ -6,11 +6,11 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 
-class NotebooksAndReference(BuildHookInterface):
+class NotebooksAndManual(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if version == "editable":  # such an install reads them from the checkout
             return
-        included = build_data["force_include"]
-        for path in Path(self.root, "notebooks").glob("[0-9]*.ipynb"):
-            included[str(path)] = f"voterlib/_notebooks/{path.name}"
-        included[str(Path(self.root, "docs", "reference.md"))] = "voterlib/_docs/reference.md"
+        included, root = build_data["force_include"], Path(self.root)
+        for pattern in ("notebooks/[0-9]*.ipynb", "notebooks/README.md", "docs/*.md", "README.md"):
+            for path in root.glob(pattern):
+                included[str(path)] = f"voterlib/_{path.relative_to(root).as_posix()}"

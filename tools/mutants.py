@@ -224,7 +224,8 @@ def trial(fault: tuple[str, ...] | None) -> tuple[str, str]:
             return outcome
         for notebook in [] if fault and tests else NOTEBOOKS:
             (script := Path(scratch, "check.py")).write_text(program(notebook), "utf-8")
-            done = subprocess.run([sys.executable, script], env=env, capture_output=True, text=True)
+            command = [sys.executable, str(script)]
+            done = subprocess.run(command, cwd=scratch, env=env, capture_output=True, text=True)
             if done.returncode:
                 lines = done.stderr.splitlines()
                 section = [line[3:] for line in lines if line.startswith("## ")][-1:]

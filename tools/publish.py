@@ -1,4 +1,4 @@
-"""Refresh the committed notebooks, figures, stored runs and the README's findings.
+"""Refresh the committed notebooks, figures, stored runs, report and the README's findings.
 
 They come from a run at the paper's scale into a folder of its own. Repeating the command resumes
 from that folder's store. Nothing in the checkout changes unless every chosen notebook succeeds.
@@ -15,7 +15,7 @@ import nbformat
 
 from voterlib import cli
 from voterlib.results.store import Store
-from voterlib.suite import kernels, reproduce
+from voterlib.suite import kernels, parameters, provenance, report, reproduce
 from voterlib.suite.manifest import OutputFolder
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -23,10 +23,11 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def publish(names: Sequence[str], out: Path, root: Path = ROOT) -> int:
     """Run the named notebooks (all for none) into `out`, then copy from there into `root`."""
+    out = out.expanduser()
     data = root / "figures" / "data"
     if out.resolve() == root or out.resolve().is_relative_to(root / "figures"):
         raise SystemExit("publish: --out must be a folder of its own, outside figures/")
-    if status := cli.main(["reproduce", "--profile=paper", f"--out={out}", *names]):
+    if status := run_as_published(names, out):
         return status
 
     folder = OutputFolder(out)
@@ -44,9 +45,28 @@ def publish(names: Sequence[str], out: Path, root: Path = ROOT) -> int:
     shutil.copytree(out / "store", data, dirs_exist_ok=True)
     withhold_contact_records(data)
     leave_out_quick_runs(data)
-    if (claims := out / "figures" / "claims.md").exists():
-        replace_claims(root / "README.md", claims.read_text("utf-8"))
+    refresh_report(root, out / report.FINDINGS)
     return 0
+
+
+def run_as_published(names: Sequence[str], out: Path) -> int:
+    """Make the notebooks' defaults the published parameters, and run them. A failure undoes that.
+
+    In the other order, a figure with a new default would be marked as not the published one.
+    """
+    before = provenance.PUBLISHED.read_bytes()
+    published = json.loads(before)
+    for path in reproduce.select(names):
+        published[path.stem] = parameters.scientific_defaults(nbformat.read(path, as_version=4))
+    lines = [f"{json.dumps(stem)}: {json.dumps(published[stem])}" for stem in sorted(published)]
+    status = 1
+    try:
+        provenance.PUBLISHED.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8", newline="\n")
+        status = cli.main(["reproduce", "--profile=paper", "--no-book", f"--out={out}", *names])
+    finally:
+        if status:
+            provenance.PUBLISHED.write_bytes(before)
+    return status
 
 
 def withhold_contact_records(data: Path) -> None:
@@ -89,17 +109,17 @@ def remove_injected_cell(notebook: nbformat.NotebookNode) -> None:
                 item.execution_count = count
 
 
-def replace_claims(readme: Path, table: str) -> None:
-    """Put `table` between the README's two markers."""
-    text, found = re.subn(
-        r"(<!-- claims -->).*?(<!-- /claims -->)",
-        lambda match: f"{match[1]}\n{table.strip()}\n{match[2]}",
-        readme.read_text("utf-8"),
-        flags=re.DOTALL,
-    )
-    if not found:
-        raise SystemExit(f"publish: {readme} lacks <!-- claims --> and <!-- /claims -->")
-    readme.write_text(text, "utf-8")
+def refresh_report(root: Path, findings: Path) -> None:
+    """Write the report and the README's verdict from the checkout's figures, new and old alike."""
+    files = {f"figures/{path.name}": path.read_bytes() for path in root.glob("figures/*.*")}
+    notebooks = {path.stem: nbformat.read(path, as_version=4) for path in reproduce.select(())}
+    written = report.write(files, notebooks)
+    for name, content in written.items():
+        (root / name).write_bytes(content)
+    readme = report.with_verdict((root / "README.md").read_text("utf-8"), files | written)
+    if findings.exists():
+        readme = report.with_findings(readme, findings.read_text("utf-8"))
+    (root / "README.md").write_text(readme, "utf-8", newline="\n")
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""What the notebooks share, and how they are executed into a folder of figures and pages."""
+"""What the notebooks share, and how they are executed into a folder of figures and a book."""

@@ -8,7 +8,7 @@ import hashlib
 import os
 import threading
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 MANIFEST = ".voterlib-manifest"
@@ -55,6 +55,12 @@ class OutputFolder:
                 f"will not overwrite {', '.join(sorted(set(taken)))}: not written by voterlib, or "
                 "edited since. Move that away, or choose another output folder"
             )
+
+    def write_all(self, files: Mapping[str, bytes]) -> None:
+        """Write some files, or none if any of them would replace something that is not ours."""
+        self.check(files)
+        for name, content in files.items():
+            self.write(name, content)
 
     def write(self, name: str, content: bytes) -> None:
         """Write one file, whole or not at all."""

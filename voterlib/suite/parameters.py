@@ -9,6 +9,7 @@ from typing import Any
 
 from nbformat import NotebookNode
 
+PLACES = ("out", "store", "scheduler")  # they say where a notebook works, and change no result
 _WORDS = {"true": True, "false": False, "none": None, "null": None, "inf": float("inf")}
 _NOT_A_LITERAL = (ValueError, SyntaxError, TypeError)
 _THIRD_CHOICE = {"largest_component": "strong"}  # of parameters that are otherwise true or false
@@ -22,6 +23,11 @@ def defaults(notebook: NotebookNode) -> dict[str, Any]:
         if "parameters" in cell.metadata.get("tags", ()):
             found |= _assignments(cell.source)
     return found
+
+
+def scientific_defaults(notebook: NotebookNode) -> dict[str, Any]:
+    """The defaults of the parameters on which the results depend."""
+    return {name: value for name, value in defaults(notebook).items() if name not in PLACES}
 
 
 def _assignments(source: str) -> dict[str, Any]:
@@ -44,10 +50,11 @@ def as_int_if_whole(value: Any) -> Any:
 
 
 def restore_integers(cells: Sequence[str], variables: dict[str, Any]) -> None:
-    """Turn the floats that papermill made of `-p runs 1e2` into integers, in `variables`.
+    """Give papermill's numbers the kind of their defaults, in `variables`.
 
-    `cells` holds the code that has run. Papermill's cell follows the one with the defaults, and
-    only a parameter that it sets, and whose default is an integer, is changed.
+    Papermill makes a float of `-p runs 1e2`, and text of `precision: 1e-2` in YAML. `cells` holds
+    the code that has run. Papermill's cell follows the one with the defaults, and only a parameter
+    that it sets, and whose default is a number, is changed.
     """
     for earlier, cell in pairwise(cells):
         if not cell.startswith(_INJECTED):
@@ -55,9 +62,15 @@ def restore_integers(cells: Sequence[str], variables: dict[str, Any]) -> None:
         with suppress(SyntaxError):  # a user's own cell may hold what only IPython understands
             declared = _assignments(earlier)
             for name, value in _assignments(cell).items():
-                is_unchanged = isinstance(variables.get(name), float) and variables[name] == value
-                if is_unchanged and type(declared.get(name)) is int:
-                    variables[name] = as_int_if_whole(value)
+                is_scalar = isinstance(variables.get(name), float | str)
+                is_unchanged = is_scalar and variables[name] == value
+                default = declared.get(name)
+                if not is_unchanged or type(default) not in (int, float):
+                    continue
+                if isinstance(value, str):
+                    value = _literal(value)
+                if type(value) in (int, float):
+                    variables[name] = as_int_if_whole(value) if type(default) is int else value
 
 
 def parse(name: str, text: str, default: Any) -> Any:

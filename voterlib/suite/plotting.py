@@ -1,6 +1,8 @@
 """One style for all figures, and the marks that warn of infinite means and censored runs."""
 
 import math
+import os
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -36,6 +38,7 @@ __all__ = [
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKS = {INFINITE_MEAN: "∞", INFINITE_VARIANCE: "†", statistics.HEAVY_IN_SAMPLE: "‡"}
 CENSORED_MARK = "↑"
+_FILE_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg")  # they cannot show a figure
 
 
 def figure(columns: int = 1, rows: int = 1, *, height: float = 3.7, **options: Any) -> Any:
@@ -56,7 +59,12 @@ def figure(columns: int = 1, rows: int = 1, *, height: float = 3.7, **options: A
     -------
     tuple
         The figure, and its axes or an array of them.
+
+    Notes
+    -----
+    In a notebook the figure is shown even if `MPLBACKEND` names a backend that only writes files.
     """
+    _show_figures_in_the_notebook()
     plt.rcParams.update(
         {
             "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
@@ -73,6 +81,17 @@ def figure(columns: int = 1, rows: int = 1, *, height: float = 3.7, **options: A
     width = 6 if columns == 1 else min(4.9 * columns, 11.5)
     size = (width, height * rows)
     return plt.subplots(rows, columns, figsize=size, layout="constrained", **options)
+
+
+def _show_figures_in_the_notebook() -> None:
+    """Undo `MPLBACKEND=Agg`, which clusters set for scripts, if this runs in a notebook."""
+    ipython = sys.modules.get("IPython")
+    shell = ipython.get_ipython() if ipython else None
+    if shell is None or not hasattr(shell, "kernel"):
+        return
+    backend = os.environ.get("MPLBACKEND", "").lower()
+    if backend in _FILE_BACKENDS and plt.get_backend().lower() == backend:
+        shell.run_line_magic("matplotlib", "inline")
 
 
 def name(law: Law) -> str:

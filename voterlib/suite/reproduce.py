@@ -23,18 +23,13 @@ from papermill.translators import translate_parameters
 
 from voterlib.inputs import checks
 from voterlib.running.progress import LOG_SECONDS, Bar
-from voterlib.suite import kernels, pages, parameters
+from voterlib.suite import kernels, parameters, report, sources
+from voterlib.suite.book import BookError, fixed_pages
+from voterlib.suite.book import build as build_book
+from voterlib.suite.contents import CLAIMS
 from voterlib.suite.manifest import OutputFolder
 
-_PACKAGE = Path(__file__).parents[1]
-# A wheel carries the notebooks and the reference inside the package. A checkout has them beside it.
-if (_PACKAGE / "_notebooks").is_dir():
-    SOURCE = _PACKAGE / "_notebooks"
-    REFERENCE = _PACKAGE / "_docs" / "reference.md"
-else:
-    SOURCE = _PACKAGE.parent / "notebooks"
-    REFERENCE = _PACKAGE.parent / "docs" / "reference.md"
-_SET_BY_FLAGS = ("out", "store", "scheduler")  # parameters that -p may not set
+SOURCE = sources.NOTEBOOKS
 
 
 class NotebookError(RuntimeError):
@@ -50,12 +45,14 @@ def reproduce(
     scheduler: str = "",
     store: str | Path | None = None,
     jobs: int | None = None,
+    book: bool = True,
 ) -> None:
-    """Execute the named notebooks (all by default) and write them, their figures and pages.
+    """Execute the named notebooks (all by default) and write them, their figures and the book.
 
     `overrides` maps parameter names to values as typed on a command line. `jobs` notebooks run
     at once: one a core in the quick profile, and two in the paper profile, so that one simulates
     while the other starts, compiles or draws. A notebook that fails does not stop the others.
+    The report and the book cover all that the folder holds. `book=False` skips the book.
     """
     start = time.monotonic()
     checks.choice("profile", profile, ("quick", "paper"))
@@ -64,18 +61,17 @@ def reproduce(
     checks.integer("jobs", jobs, 1)
     notebooks = {path.stem: nbformat.read(path, as_version=4) for path in select(names)}
     values = _parameter_values(notebooks, profile, overrides or {})
-    reference = REFERENCE.read_text("utf-8")
     if scheduler:
         from voterlib.running.cluster import connect
 
         with connect(scheduler):  # fail once and now, not in every notebook
             pass
-    folder = OutputFolder(Path(out))
-    expected = [pages.INDEX_PAGE, pages.REFERENCE_PAGE]
+    folder = OutputFolder(Path(out).expanduser())
+    expected = [report.PAGE, report.OVERVIEW, *fixed_pages()]
     for stem, notebook in notebooks.items():
         expected += products(stem, notebook)
-    folder.check(expected)
-    store_folder = Path(store or folder.root / "store").absolute()
+    folder.check(name for name in expected if book or not name.endswith(".html"))
+    store_folder = Path(store or folder.root / "store").expanduser().absolute()
     store_folder.mkdir(parents=True, exist_ok=True)
     stopping = threading.Event()
 
@@ -84,14 +80,22 @@ def reproduce(
         return _run(stem, notebooks[stem], given, folder, stopping)
 
     # The claims come last, since they find the other notebooks' runs in the store.
-    others = [stem for stem in notebooks if stem != pages.CLAIMS]
+    others = [stem for stem in notebooks if stem != CLAIMS]
     failures = _run_in_parallel(run, others, jobs, stopping)
-    if pages.CLAIMS in notebooks:
-        failures += _run_in_parallel(run, [pages.CLAIMS], jobs, stopping)
+    if CLAIMS in notebooks:
+        failures += _run_in_parallel(run, [CLAIMS], jobs, stopping)
 
-    _write_pages(folder, reference)
-    index = folder.root / pages.INDEX_PAGE
-    print(f"{'total':<28}{time.monotonic() - start:7.1f} s  open {index}")
+    result = f"see {folder.root}"
+    try:
+        _write_report(folder)
+        if book:
+            _write_book(folder)
+            result = f"open {folder.root / 'index.html'}"
+    except (BookError, OSError) as error:
+        if not failures:
+            raise
+        failures.append(str(error))
+    print(f"{'total':<28}{time.monotonic() - start:7.1f} s  {result}")
     if failures:
         raise NotebookError("\n".join(failures))
 
@@ -113,15 +117,28 @@ def _run_in_parallel(
     return [failure for failure in outcomes if failure]
 
 
-def _write_pages(folder: OutputFolder, reference: str) -> None:
-    """Write the pages of every notebook in the folder, including those of earlier commands."""
-    executed = {}
-    for path in select(()):
-        name = f"notebooks/{path.name}"
-        if folder.owns(name):
-            executed[path.stem] = nbformat.read(folder.root / name, as_version=4)
-    for name, page in pages.render(executed, reference).items():
-        folder.write(name, page.encode())
+def finished_files(folder: OutputFolder) -> dict[str, bytes]:
+    """The notebooks and figures that this and earlier commands wrote, and nobody has edited."""
+    paths = [*folder.root.glob("notebooks/*.ipynb"), *folder.root.glob("figures/*")]
+    names = (path.relative_to(folder.root).as_posix() for path in sorted(paths))
+    return {
+        name: (folder.root / name).read_bytes()
+        for name in names
+        if not name.endswith(".html") and folder.owns(name)
+    }
+
+
+def _write_report(folder: OutputFolder) -> None:
+    notebooks = {path.stem: nbformat.read(path, as_version=4) for path in select(())}
+    folder.write_all(report.write(finished_files(folder), notebooks))
+
+
+def _write_book(folder: OutputFolder) -> None:
+    start = time.monotonic()
+    files = finished_files(folder)
+    files["README.md"] = report.readme_of_run(sources.README.read_text("utf-8"), files).encode()
+    folder.write_all(build_book(files))
+    print(f"{'the book':<28}{time.monotonic() - start:7.1f} s")
 
 
 def select(names: Iterable[str]) -> list[Path]:
@@ -144,10 +161,12 @@ def select(names: Iterable[str]) -> list[Path]:
 
 
 def products(stem: str, notebook: NotebookNode) -> list[str]:
-    """The files that a notebook gives, as far as its calls of `Study.save` and `.path` tell."""
+    """The files that a notebook gives, as far as its calls of `Study`'s methods tell."""
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     figures = re.findall(r"""\.save\(\s*[^,\n]+,\s*["']([\w.-]+)["']""", code)
     names = [f"figures/{name}.{kind}" for name in figures for kind in ("png", "pdf", "csv")]
+    tables = re.findall(r"""\.save_table\(.+,\s*["']([\w.-]+)["']\)""", code)
+    names += [f"figures/{name}.csv" for name in tables if name not in figures]
     names += [f"figures/{name}" for name in re.findall(r"""\.path\(["']([\w.-]+)["']""", code)]
     return [f"notebooks/{stem}.ipynb", f"notebooks/{stem}.html", *names]
 
@@ -157,9 +176,9 @@ def _parameter_values(
 ) -> dict[str, dict[str, Any]]:
     """Each notebook's parameters: its profile, and over that the overrides that it declares."""
     defaults = {stem: parameters.defaults(notebook) for stem, notebook in notebooks.items()}
-    known = {name for names in defaults.values() for name in names}.difference(_SET_BY_FLAGS)
+    known = {name for names in defaults.values() for name in names}.difference(parameters.PLACES)
     for name in overrides:
-        if name in _SET_BY_FLAGS:
+        if name in parameters.PLACES:
             raise ValueError(f"set {name} with --{name}, not with -p")
         if name not in known:
             hint = parameters.suggestion(name, known)
@@ -193,16 +212,14 @@ def _run(
             notebook, failure = kernels.execute(source, given, status.forward)
         if stopping.is_set():
             return None
-        _show_portable_parameters(notebook, given)
+        _forget_the_places(notebook, given)
         kernels.tidy(notebook, {scratch: "out", values["store"]: "out/store"})
         files = {f"notebooks/{stem}.ipynb": f"{nbformat.writes(notebook)}\n".encode()}
         for path in sorted(Path(scratch).rglob("*")):
             if path.is_file():
                 files[path.relative_to(scratch).as_posix()] = path.read_bytes()
     try:
-        folder.check(files)
-        for name, content in files.items():
-            folder.write(name, content)
+        folder.write_all(files)
     except OSError as error:
         failure = failure or f"to be saved: {error}"
     line = f"{stem:<28}{time.monotonic() - start:7.1f} s"
@@ -211,13 +228,19 @@ def _run(
     return f"{stem} failed {failure}" if failure else None
 
 
-def _show_portable_parameters(notebook: NotebookNode, given: Mapping[str, Any]) -> None:
-    """Rewrite papermill's cell to name the folders as seen from where the notebook is saved."""
-    portable = {"out": "..", "store": "../store", "scheduler": ""}
-    shown = {name: portable.get(name, value) for name, value in given.items()}
-    for cell in notebook.cells:
-        if kernels.INJECTED in cell.metadata.get("tags", ()):
+def _forget_the_places(notebook: NotebookNode, given: Mapping[str, Any]) -> None:
+    """Take this run's folders and scheduler out of papermill's cell.
+
+    The notebook then keeps its own defaults, and writes only below the folder in which it is run.
+    """
+    shown = {name: value for name, value in given.items() if name not in parameters.PLACES}
+    for cell in list(notebook.cells):
+        if kernels.INJECTED not in cell.metadata.get("tags", ()):
+            continue
+        if shown:
             cell.source = translate_parameters("python3", "python", shown).strip()
+        else:
+            notebook.cells.remove(cell)
 
 
 class _Status(Bar):

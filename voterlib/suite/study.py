@@ -3,7 +3,7 @@
 import hashlib
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from voterlib.running.precision import mean_time, slowdown
 from voterlib.running.replaying import null_models
 from voterlib.running.simulation import simulate
 from voterlib.suite.parameters import as_int_if_whole, parse, restore_integers
+from voterlib.suite.provenance import Provenance
 
 _VARIANT_OPTIONS = ("ages", "reset", "opinions", "zealots", "noise")
 _TEXTS = {
@@ -43,10 +44,10 @@ _TEXTS = {
 
 
 def listed(value: Any) -> list[Any]:
-    """A parameter that is a list of numbers, which `papermill -p` passes as text."""
+    """A parameter that is a list of numbers, which papermill may pass as text."""
     if isinstance(value, str | int | float):
         return parse("list", str(value), [0])
-    return list(value)
+    return [setting(item) for item in value]
 
 
 def setting(value: Any) -> Any:
@@ -54,8 +55,8 @@ def setting(value: Any) -> Any:
     return parse("setting", value, None) if isinstance(value, str) else value
 
 
-def _restore_the_notebooks_integers() -> None:
-    """If this runs in a notebook, undo papermill's reading of `-p n 1e2` as a float."""
+def _restore_the_notebooks_numbers() -> None:
+    """If this runs in a notebook, undo papermill's reading of `1e2` as a float or as text."""
     ipython = sys.modules.get("IPython")
     shell = ipython.get_ipython() if ipython else None
     if shell is not None:
@@ -102,8 +103,9 @@ class Study:
 
     Notes
     -----
-    Papermill passes `-p n 1e2` as a float. Making a study turns each such parameter of the running
-    notebook into an integer if its default is one, so make it before the parameters are used.
+    Papermill passes `-p n 1e2` as a float, and `precision: 1e-2` in YAML as text. Making a study
+    turns each such parameter of the running notebook into the kind of number that its default is,
+    so make it before the parameters are used.
 
     Examples
     --------
@@ -122,12 +124,34 @@ class Study:
         seed: int | None = 2011,
         runs: int = 1000,
     ) -> None:
-        _restore_the_notebooks_integers()
-        self.out = Path(out)
-        self.store = Path(store or os.environ.get("VOTERLIB_STORE") or self.out / "store")
+        _restore_the_notebooks_numbers()
+        self.out = Path(out).expanduser()
+        store = store or os.environ.get("VOTERLIB_STORE") or self.out / "store"
+        self.store = Path(store).expanduser()
         self.scheduler = scheduler
-        self.seed = checks.seed(as_int_if_whole(seed))
-        self.runs = checks.integer("runs", as_int_if_whole(runs), 1)
+        self.seed = checks.seed(as_int_if_whole(setting(seed)))
+        self.runs = checks.integer("runs", as_int_if_whole(setting(runs)), 1)
+        self._provenance = Provenance({}, {})
+
+    def record_parameters(self, notebook: str, variables: Mapping[str, Any]) -> None:
+        """Note the parameters with which one of voterlib's notebooks is running.
+
+        From then on, each table that the study saves holds them, in columns such as
+        `parameter_alpha`. If any differs from its published value, each figure says so.
+
+        Parameters
+        ----------
+        notebook : str
+            The name under which the notebook was published, such as "06_fig4_ring".
+        variables : mapping
+            The notebook's variables, as `globals()` gives them.
+
+        Raises
+        ------
+        ValueError
+            If no published notebook has that name.
+        """
+        self._provenance = Provenance.of(notebook, variables)
 
     def seed_for(self, *point: object) -> int:
         """Derive a seed for one point of a figure, so that different points are independent.
@@ -320,7 +344,8 @@ class Study:
     def save(self, figure: Any, name: str, table: Any = None) -> None:
         """Write a figure as PNG and PDF, and the plotted numbers as CSV.
 
-        The files go into the subfolder `figures` of `out`, and replace any of the same names.
+        The files go into the subfolder `figures` of `out`, and replace any of the same names. The
+        PDF embeds TrueType fonts, so its text can be edited.
 
         Parameters
         ----------
@@ -332,8 +357,24 @@ class Study:
             The plotted numbers, which are written without their index. By default there is no CSV
             file.
         """
-        # The version and the date are left out, so that the same figure gives the same bytes.
-        figure.savefig(self.path(f"{name}.png"), dpi=160, metadata={"Software": None})
-        figure.savefig(self.path(f"{name}.pdf"), metadata={"CreationDate": None})
+        import matplotlib
+
+        self._provenance.mark(figure)
+        with matplotlib.rc_context({"pdf.fonttype": 42, "savefig.bbox": "tight"}):
+            # The version and the date are left out, so that the same figure gives the same bytes.
+            figure.savefig(self.path(f"{name}.png"), dpi=160, metadata={"Software": None})
+            figure.savefig(self.path(f"{name}.pdf"), metadata={"CreationDate": None})
         if table is not None:
-            write_csv(table, self.path(f"{name}.csv"))
+            self.save_table(table, name)
+
+    def save_table(self, table: Any, name: str) -> None:
+        """Write a table as CSV into the subfolder `figures` of `out`, in place of any of that name.
+
+        Parameters
+        ----------
+        table : pandas.DataFrame
+            The table, which is written without its index.
+        name : str
+            The name of the file, without an extension.
+        """
+        write_csv(table.assign(**self._provenance.columns()), self.path(f"{name}.csv"))

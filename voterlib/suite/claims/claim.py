@@ -1,5 +1,6 @@
 """A claim with its verdict, and the criteria that several claims share."""
 
+import hashlib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -35,6 +36,16 @@ class Claim:
     section: str = ""  # of the paper, such as "III A"
     measured: str = ""  # completes "We measure ..."
     kind: str = TESTED
+    figure: str = ""  # the paper's figure that it belongs to, such as "fig4"
+    equation: int | None = None  # the paper's number, if the claim is one of its equations
+    derived: str = ""  # our form of that equation, in LaTeX
+
+    @property
+    def anchor(self) -> str:
+        """The id of the place in its notebook where the evidence stands."""
+        if self.equation:
+            return f"eq-{self.equation}"
+        return "claim-" + hashlib.sha256(self.statement.encode()).hexdigest()[:6]
 
     @property
     def verdict(self) -> str:
@@ -58,14 +69,14 @@ class Shown:
         self.claims = [c if papers_case else replace(c, papers_case=False) for c in claims]
 
     def _repr_markdown_(self) -> str:
-        return "\n".join(map(_paragraph, self.claims))
+        return "\n".join(f'- <span id="{c.anchor}"></span>{_paragraph(c)}' for c in self.claims)
 
     def __repr__(self) -> str:
-        return self._repr_markdown_().replace("**", "")
+        return "\n".join(f"- {_paragraph(claim)}" for claim in self.claims).replace("**", "")
 
 
 def _paragraph(claim: Claim) -> str:
-    """The statement, what was measured, the criterion and the verdict, as an item of a list."""
+    """The statement, what was measured, the criterion and the verdict."""
     if claim.kind == OURS:
         source = "Our own claim, not the paper's"
     elif claim.kind == OPEN:
@@ -82,7 +93,7 @@ def _paragraph(claim: Claim) -> str:
         sentences.append(f"It gives {claim.paper}, and we find {claim.ours}.")
     sentences.append(f"The criterion is that {claim.criterion}.")
     sentences += [f"Verdict: **{claim.verdict}.**", claim.caveat, claim.note]
-    return "- " + " ".join(filter(None, sentences))
+    return " ".join(filter(None, sentences))
 
 
 def near(
@@ -94,6 +105,7 @@ def near(
     *,
     section: str = "",
     measured: str = "",
+    figure: str = "",
 ) -> Claim:
     """The claim that all the estimates lie within the tolerance of the target."""
     found = list(estimates)
@@ -107,4 +119,4 @@ def near(
         criterion += " for each law (we quote the furthest)"
     holds = every(*(within(estimate, target, tolerance) for estimate in found))
     claim = Claim(statement, f"{target:g}", rounded(furthest), criterion, notebook, holds)
-    return replace(claim, section=section, measured=measured)
+    return replace(claim, section=section, measured=measured, figure=figure)

@@ -65,6 +65,7 @@ def n_ln_2(poisson: BySize) -> Claim:
         target=1,
         tolerance=0.05,
         section=SECTION,
+        figure="fig5",
         measured=f"the mean of T over N ln 2, pooled over {sizes.range_in_words(poisson)}",
     )
     by_size = {n: _mean_sweeps(runs).scaled(1 / (n * math.log(2))) for n, runs in poisson.items()}
@@ -80,6 +81,7 @@ def same_time(poisson: BySize, *bursty: BySize) -> Claim:
         target=1,
         tolerance=0.1,
         section=SECTION,
+        figure="fig5",
         measured=f"the ratio of the two means, pooled over {sizes.range_in_words(poisson)}",
     )
     rows = [_ratio_by_size(_mean_sweeps, runs, poisson) for runs in bursty]
@@ -96,6 +98,7 @@ def flips_grow_as_square(*by_law: BySize) -> Claim:
         target=2,
         tolerance=0.1,
         section=SECTION,
+        figure="fig6",
         measured=f"the exponent of N, fitted over {sizes.range_in_words(by_law[0])}",
     )
     return replace(claim, kind=IDENTITY, papers_case=sizes.is_papers_case(by_law, ALPHAS))
@@ -109,6 +112,7 @@ def same_flips(poisson: BySize, *bursty: BySize) -> Claim:
         target=1,
         tolerance=0.1,
         section=SECTION,
+        figure="fig6",
         measured=f"the ratio of the mean numbers of flips, over {sizes.range_in_words(poisson)}",
     )
     papers_case = sizes.is_papers_case([poisson, *bursty], ALPHAS)
@@ -123,6 +127,7 @@ def interval_falls(*by_law: BySize) -> Claim:
         target=-1,
         tolerance=0.1,
         section=SECTION,
+        figure="fig6",
         measured=f"the exponent of N, fitted over {sizes.range_in_words(by_law[0])}",
     )
     return replace(claim, papers_case=sizes.is_papers_case(by_law, ALPHAS))
@@ -139,6 +144,7 @@ def same_interval(poisson: BySize, *bursty: BySize) -> Claim:
         target=1,
         tolerance=0.1,
         section=SECTION,
+        figure="fig6",
         measured=f"the ratio of the two means, at N = {n:,}",
     )
     claim = sizes.qualified_by_each_size(claim, rows, target=1, tolerance=0.1)
@@ -172,6 +178,7 @@ def product(runs: Runs) -> Claim:
         note="The first is 1 by definition. The paper does not say which average it takes.",
         papers_case=len(runs) >= sizes.LEAST_RUNS and _is_on_a_large_complete_graph(runs),
         section=SECTION,
+        figure="fig6",
         measured="that product over the mean of T, averaging the time between flips in two ways",
         kind=IDENTITY,
     )
@@ -195,6 +202,7 @@ def disagreeing_links(path: Trajectory) -> Claim:
         notebook=FIG5,
         holds=wrong == 0,
         section=SECTION,
+        figure="fig7",
         measured=f"how many of the {len(path.m):,} states of one run have another number",
         kind=IDENTITY,
     )
@@ -219,6 +227,7 @@ def common_limit(laws: Sequence[Law]) -> Claim:
         holds=abs(furthest - 1) <= 0.01,
         papers_case=_are_the_papers(laws),
         section=SECTION,
+        figure="fig7",
         measured=f"the estimate for {links:,} links, divided by 1/{links:,}",
         kind=IDENTITY,
     )
@@ -237,6 +246,7 @@ def few_links_wait_longer(bursty: Sequence[Law]) -> Claim:
         holds=least > 1.2,
         papers_case=_are_the_papers(bursty),
         section=SECTION,
+        figure="fig7",
         measured="the ratio of the two estimates for two links",
         kind=IDENTITY,
     )

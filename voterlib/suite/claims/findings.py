@@ -1,4 +1,4 @@
-"""The five findings of the first page and the README. Each states its conditions."""
+"""The five findings of the first notebook and the README. Each states its conditions."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ class Finding:
 
     title: str
     text: str
-    notebook: str  # where the evidence is
+    notebook: str  # where the evidence is, at the anchor "finding"
     holds: Test
 
 
@@ -22,7 +22,7 @@ def as_list(findings: Sequence[Finding], folder: str = "") -> str:
     items = []
     for finding in findings:
         doubt = word(finding.holds, "", "Not borne out: ", "Undecided: ")
-        link = f"[notebook {finding.notebook[:2]}]({folder}{finding.notebook}.ipynb)"
+        link = f"[notebook {finding.notebook[:2]}]({folder}{finding.notebook}.ipynb#finding)"
         items.append(f"1. **{doubt}{finding.title}.** {finding.text} ({link})")
     return "\n".join(items)
 

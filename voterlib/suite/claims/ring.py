@@ -40,6 +40,7 @@ def interfaces_never_rise(paths: Paths) -> Claim:
         notebook=FIG2,
         holds=rises == 0,
         section=SECTION,
+        figure="fig1",
         measured=f"how many of {len(changes):,} flips add an interface",
         kind=IDENTITY,
     )
@@ -72,6 +73,7 @@ def mostly_two_interfaces(paths: Paths, *, run_by_run: bool = False) -> Claim:
         holds=every(*(above(share, 0.5) for share in shares)),
         papers_case=n >= sizes.LARGE and enough and not censored,
         section=SECTION,
+        figure="fig2",
         measured=f"{what} with two interfaces, at N = {n:,}",
     )
 
@@ -89,6 +91,7 @@ def mostly_case_b(visits: Any) -> Claim:
         holds=above(share, 0.5),
         papers_case=visits.link.nunique() >= sizes.LARGE,
         section=SECTION,
+        figure="fig3",
         measured="the share of such steps, over whole runs",
     )
 
@@ -101,6 +104,7 @@ def grows_as_square(*by_law: BySize) -> Claim:
         target=2,
         tolerance=0.1,
         section=SECTION,
+        figure="fig4",
         measured=f"the exponent of N, fitted over {sizes.range_in_words(by_law[0])}",
     )
     return replace(claim, papers_case=sizes.is_papers_case(by_law, [ALPHA]))
@@ -114,6 +118,7 @@ def same_steps(bursty: BySize, poisson: BySize) -> Claim:
         target=1,
         tolerance=0.1,
         section=SECTION,
+        figure="fig4",
         measured=f"the ratio of the mean numbers of steps, over {sizes.range_in_words(bursty)}",
     )
     papers_case = sizes.is_papers_case([bursty, poisson], [ALPHA])
@@ -130,6 +135,7 @@ def slowdown(ratios: Row, alpha: float) -> Claim:
         target=1.8,
         tolerance=0.1,
         section=SECTION,
+        figure="fig4",
         measured=f"that factor at α = {alpha:g} and N = {n:,}",
     )
     claim = sizes.qualified_by_each_size(claim, [ratios], target=1.8, tolerance=0.1)
@@ -153,6 +159,7 @@ def mean_age(bursty: BySize, alpha: float) -> Claim:
         target=1.2,
         tolerance=0.05,
         section=SECTION,
+        figure="fig4",
         measured=f"that mean age at α = {alpha:g} and N = {n:,}",
     )
     enough = len(bursty[n]) >= sizes.LEAST_RUNS
@@ -180,6 +187,7 @@ def age_explains(ratios: Row, bursty: BySize, alpha: float) -> Claim:
         target=1,
         tolerance=0.05,
         section=SECTION,
+        figure="fig4",
         measured=f"the slowdown over that which Eq. 20 gives, at α = {alpha:g} and N = {n:,}",
     )
     claim = sizes.qualified_by_each_size(claim, [by_size], target=1, tolerance=0.05)
@@ -226,6 +234,7 @@ def average_creeps(heavy: Runs, control: Runs, alpha: float) -> Claim:
         note=f"The control's factor is {rounded(_exp(usual))}.",
         papers_case=alpha == 2.5 and heavy.about.graph == ring(100).name and size >= 100,
         section=SECTION,
+        figure="fig4",
         measured=f"the factor by which a typical average of {size:,} runs exceeds one of 10 runs, "
         f"at α = {alpha:g}",
     )
@@ -247,6 +256,7 @@ def fades_with_degree(family: str, rows: Sequence[Row]) -> Claim:
         target=1,
         tolerance=0.1,
         section="III C",
+        figure="fig8",
         measured=measured,
     )
     reaches_one = claim.holds

@@ -1,7 +1,8 @@
-"""The tally and the table of all claims, for the first page and the README."""
+"""The tally and the table of all claims, for the first notebook and the report."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -20,47 +21,52 @@ _PLURALS = {
 
 def tally(claims: Sequence[Claim], what: str) -> str:
     """A sentence that counts the verdicts. `what` names the claims, in the plural."""
-    counts = Counter(claim.verdict for claim in claims).most_common()
+    return tally_of_verdicts([claim.verdict for claim in claims], what)
+
+
+def tally_of_verdicts(verdicts: Sequence[str], what: str) -> str:
     words = [
         f"{count} {_PLURALS.get(verdict, verdict) if count > 1 else verdict}"
-        for verdict, count in counts
+        for verdict, count in Counter(verdicts).most_common()
     ]
-    return f"Of {len(claims)} {what}: {', '.join(words)}."
+    return f"Of {len(verdicts)} {what}: {', '.join(words)}."
 
 
 def table(claims: Sequence[Claim], folder: str = "") -> str:
-    """A Markdown table whose verdicts link to their evidence, with the qualifications below it.
+    """A Markdown table whose verdicts link to their evidence, with the remarks below it.
 
     `folder` is the way from the page to the notebooks.
     """
-    kinds = {claim.kind for claim in claims}
+    return table_of_rows(frame(claims), folder)
+
+
+def table_of_rows(rows: pd.DataFrame, folder: str = "") -> str:
+    """The same as `table`, for claims in the form that `frame` gives."""
+    kinds = {row.kind for row in rows.itertuples()}
     heading = "We claim" if kinds == {OURS} else "The paper says"
     if kinds == {OPEN}:
         heading = "The paper asks"
     lines = [f"| {heading} | We find | Verdict |", "| --- | --- | --- |"]
     notes: list[str] = []
-    for claim in claims:
-        verdict = (
-            f"[{claim.verdict.replace(QUALIFIED, 'qualified')}]({folder}{claim.notebook}.ipynb)"
-        )
-        remark = claim.caveat
-        if claim.verdict == "corrected":
+    for row in rows.itertuples():
+        evidence = f"{folder}{row.evidence}.ipynb#{row.anchor}"
+        verdict = f"[{row.verdict.replace(QUALIFIED, 'qualified')}]({evidence})"
+        if row.verdict == "corrected":
             verdict = f"**{verdict}**"
-            remark = claim.caveat or claim.note
-        if remark:
-            if remark not in notes:
-                notes.append(remark)
-            verdict += f"<sup>{notes.index(remark) + 1}</sup>"
-        said, found = (text.replace("|", r"\mid ") for text in _said_and_found(claim))
+        if row.remark:
+            if row.remark not in notes:
+                notes.append(row.remark)
+            verdict += f"<sup>{notes.index(row.remark) + 1}</sup>"
+        said, found = (text.replace("|", r"\mid ") for text in _said_and_found(row))
         lines.append(f"| {said} | {found} | {verdict} |")
     return "\n".join([*lines, "", *(f"{k}. {note}" for k, note in enumerate(notes, 1))])
 
 
-def _said_and_found(claim: Claim) -> tuple[str, str]:
-    if not claim.measured:  # an equation
-        return f"{claim.statement}: {claim.paper}", claim.ours
-    said = f"{claim.statement} (Sec. {claim.section})" if claim.section else claim.statement
-    return said, f"{claim.measured[0].upper()}{claim.measured[1:]}: **{claim.ours}**"
+def _said_and_found(row: Any) -> tuple[str, str]:
+    if not row.measured:  # an equation
+        return f"{row.claim}: {row.paper}", row.ours
+    said = f"{row.claim} (Sec. {row.section})" if row.section else row.claim
+    return said, f"{row.measured[0].upper()}{row.measured[1:]}: **{row.ours}**"
 
 
 def frame(claims: Sequence[Claim]) -> pd.DataFrame:
@@ -77,6 +83,9 @@ def frame(claims: Sequence[Claim]) -> pd.DataFrame:
             "kind": claim.kind,
             "section": claim.section,
             "measured": claim.measured,
+            "figure": claim.figure,
+            "anchor": claim.anchor,
+            "derived": claim.derived,
         }
         for claim in claims
     )

@@ -55,6 +55,7 @@ def diverges_up_to_three(runs: Runs) -> Claim:
     return Claim(
         statement="On the ring, the mean of T is infinite for every α ≤ 3",
         section="III A",
+        figure="fig4",
         measured="the tail index of T on a ring of six at α = 2.75",
         paper="at most 1",
         ours=rounded(index),
@@ -145,8 +146,8 @@ def alike(span: str, pairs: Mapping[float, tuple[Runs, Estimate, Estimate]]) -> 
     return Claim(
         statement=f"The results are qualitatively the same throughout {span}",
         section="II",
-        measured="the slowdown of the median on a ring of 20 over that on a complete graph of 50, "
-        f"at α = {listed_in_words(pairs)}, and quote the least",
+        measured="the slowdown of the median on a ring of 20 over that on a complete graph of 50 "
+        f"(the least such ratio at α = {listed_in_words(pairs)})",
         paper="above 1",
         ours=rounded(min(ratios, key=lambda ratio: ratio.value)),
         criterion="at each α the ring is slowed, and by more than the complete graph; "

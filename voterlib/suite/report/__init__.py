@@ -1,0 +1,183 @@
+"""The replication report: each of the paper's figures, what the paper says of it, and the verdict.
+
+The words are in `template.md`. Every number and verdict comes from the files of one run: the
+results from `claims.csv`, and the settings in a caption from its figure's own table.
+"""
+
+import ast
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+from nbformat import NotebookNode
+
+from voterlib.suite import contents
+from voterlib.suite.claims import summary
+from voterlib.suite.claims.claim import QUALIFIED, TESTED
+from voterlib.suite.provenance import COLUMN_PREFIX
+from voterlib.suite.report import overview
+
+PAGE = "figures/README.md"
+OVERVIEW = "figures/overview.png"
+FINDINGS = "figures/claims.md"  # the first notebook writes it, for the README
+TITLES = {
+    "fig1": "An interface",
+    "fig2": "One run on the ring",
+    "fig3": "Two ways to meet a link",
+    "fig4": "Bursts slow the ring",
+    "fig5": "The complete graph",
+    "fig6": "Flips, and the time between them",
+    "fig7": "The first of many links",
+    "fig8": "From few neighbours to many",
+}
+_IDENTITY = "follows from the definitions"
+_HOLDS = ("confirmed", QUALIFIED, _IDENTITY)
+_WRONG = ("corrected", "fails")
+_NOT_JUDGED = "not judged in this run"
+Files = Mapping[str, bytes]  # by their paths from the output folder
+
+
+def write(files: Files, notebooks: Mapping[str, NotebookNode]) -> dict[str, bytes]:
+    """The report and the picture of all the figures, or nothing if `files` has nothing for them."""
+    claims = _read_claims(files)
+    settings = {name: _read_settings(files, name) for name in TITLES}
+    drawn = [name for name in TITLES if settings[name]]
+    if claims.empty and not drawn:
+        return {}
+
+    figures = {figure.name: figure for figure in contents.figures(notebooks)}
+    verdicts = {name: figure_verdict(claims[claims.figure == name]) for name in TITLES}
+    environment = jinja2.Environment(
+        undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
+    )
+    template = environment.from_string(Path(__file__).with_name("template.md").read_text("utf-8"))
+    text = template.render(
+        titles=TITLES,
+        figures=figures,
+        files=files,
+        settings=settings,
+        verdicts=verdicts,
+        claims=claims,
+        sentence=verdict_sentence(claims),
+        equations=claims[claims.derived != ""].set_index("anchor", drop=False),
+        table=lambda rows: summary.table_of_rows(rows, "../notebooks/"),
+        tally=lambda rows, what: summary.tally_of_verdicts(list(rows.verdict), what),
+    )
+    panels = [
+        overview.Panel(
+            heading=f"Fig. {name[-1]}. {title}",
+            verdict=verdicts[name],
+            image=files[f"figures/{name}.png"] if name in drawn else None,
+        )
+        for name, title in TITLES.items()
+    ]
+    page = re.sub(r"\n{3,}", "\n\n", text)
+    return {PAGE: page.encode(), OVERVIEW: overview.draw(panels)}
+
+
+def readme_of_run(readme: str, files: Files) -> str:
+    """The README, with the verdict and the findings of the run that made `files`."""
+    findings = "The findings appear here once `voterlib reproduce claims` has run."
+    if FINDINGS in files:
+        findings = files[FINDINGS].decode()
+    return with_findings(with_verdict(readme, files), findings)
+
+
+def with_verdict(readme: str, files: Files) -> str:
+    """The README, with the verdict in a sentence and the picture that leads to the report."""
+    text = verdict_sentence(_read_claims(files))
+    if OVERVIEW in files:
+        description = "The paper's eight figures, redrawn, each with its verdict"
+        text += f" The [replication report]({PAGE}) takes the figures one by one."
+        text += f"\n\n[![{description}]({OVERVIEW})]({PAGE})"
+    return _between_markers(readme, "verdict", text)
+
+
+def with_findings(readme: str, findings: str) -> str:
+    return _between_markers(readme, "claims", findings)
+
+
+def _between_markers(readme: str, marker: str, text: str) -> str:
+    opening, closing = f"<!-- {marker} -->", f"<!-- /{marker} -->"
+    before, _, rest = readme.partition(opening)
+    _, found, after = rest.partition(closing)
+    if not found:
+        raise ValueError(f"the README lacks {opening} and {closing}")
+    return f"{before}{opening}\n{text.strip()}\n{closing}{after}"
+
+
+def verdict_sentence(claims: pd.DataFrame) -> str:
+    """How many of the claims that a run could have refuted hold."""
+    counts = Counter(claims.verdict[claims.kind.eq(TESTED) & claims.derived.eq("")])
+    total = counts.total()
+    if not total:
+        return "The paper's claims are judged once `voterlib reproduce claims` has run."
+    qualified, corrected = counts[QUALIFIED], counts["corrected"]
+    holding = counts["confirmed"] + qualified
+    sentence = f"**{holding} of the paper's {total} testable claims hold in our runs**"
+    if qualified:
+        sentence += f" ({qualified} with a qualification)"
+    if corrected:
+        sentence += f", and we correct {corrected}"
+    if undecided := total - holding - corrected:
+        sentence += f"; this run leaves {undecided} undecided"
+    return sentence + "."
+
+
+def figure_verdict(claims: pd.DataFrame) -> str:
+    """A few words that sum up the verdicts on one figure's claims."""
+    if claims.empty:
+        return _NOT_JUDGED
+    if claims.verdict.eq(_IDENTITY).all():
+        return _IDENTITY
+    counts = Counter(claims.verdict[claims.verdict != _IDENTITY])
+    holding = sum(counts[verdict] for verdict in _HOLDS)
+    wrong = sum(counts[verdict] for verdict in _WRONG)
+    if holding == counts.total():
+        return "holds, with a qualification" if counts[QUALIFIED] else "holds"
+    numbers = {
+        "claim holds" if holding == 1 else "claims hold": holding,
+        "corrected": wrong,
+        "undecided": counts.total() - holding - wrong,
+    }
+    return ", ".join(f"{count} {words}" for words, count in numbers.items() if count)
+
+
+def _read_claims(files: Files) -> pd.DataFrame:
+    """The table of claims. It is empty if there is none, or only one that names no figures."""
+    if content := files.get("figures/claims.csv"):
+        claims = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
+        if "figure" in claims:
+            # An apostrophe keeps a spreadsheet from reading a negative number as a formula.
+            return claims.assign(ours=claims.ours.str.removeprefix("'"))
+    return pd.DataFrame(columns=["figure", "kind", "verdict", "derived", "anchor"], dtype=str)
+
+
+def _read_settings(files: Files, name: str) -> dict[str, str]:
+    """The parameters of a figure in words. There are none if it has not been drawn."""
+    table = files.get(f"figures/{name}.csv")
+    if not table or f"figures/{name}.png" not in files:
+        return {}
+    first_row = next(csv.DictReader(io.StringIO(table.decode())), {})
+    return {
+        column.removeprefix(COLUMN_PREFIX): _in_words(text)
+        for column, text in first_row.items()
+        if column.startswith(COLUMN_PREFIX)
+    }
+
+
+def _in_words(text: str) -> str:
+    """A number, or a list as in "10, 20 and 50". No other text may reach the page from a table."""
+    try:
+        value: Any = ast.literal_eval(text)
+        numbers = value if isinstance(value, list) else [value]
+        *first, last = (f"{number:,.10g}" for number in numbers)
+    except (ValueError, TypeError, SyntaxError):
+        return "(see the CSV file)"
+    return f"{', '.join(first)} and {last}" if first else last
