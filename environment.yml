@@ -5,6 +5,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - beautifulsoup4
   - distributed>=2025.1
   - docutils>=0.20
   - hypothesis

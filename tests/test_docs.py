@@ -47,7 +47,9 @@ def test_examples_run(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [*PAGES, *ROOT.glob("[fn]*/README.md")], ids=lambda p: str(p.relative_to(ROOT))
+)
 def test_relative_links_exist(page):
     prose = re.sub(r"(`+).+?\1", "", page.read_text("utf-8"), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)

@@ -11,13 +11,13 @@ from numpydoc.docscrape import NumpyDocString, get_doc_object
 from numpydoc.validate import validate
 
 import voterlib as vl
-from tools import reference
 from voterlib.docstrings import filled_from
-from voterlib.suite import pages
+
+from . import public
 
 # A docstring that several classes inherit is checked once, unless their signatures differ.
 DISTINCT = {}
-for found in reference.public_objects():
+for found in public.public_objects():
     DISTINCT.setdefault((found.name, found.docstring, str(found.parameters)), found)
 PUBLIC = list(DISTINCT.values())
 WITH_EXAMPLES = [found for found in PUBLIC if ">>>" in found.docstring]
@@ -33,7 +33,7 @@ def test_the_reference_lists_all_that_is_exported():
     exported = [getattr(vl, name) for name in vl.__all__]
     for module in (vl.statistics, vl.theory, vl.timing):
         exported += [getattr(module, name) for name in module.__all__]
-    listed = [found.value for found in reference.public_objects()]
+    listed = [found.value for found in public.public_objects()]
     needed = [value for value in exported if value is not vl.theory.Values and callable(value)]
     assert [value for value in needed if value not in listed] == []
 
@@ -56,7 +56,7 @@ def documented_value(found):
     """The object that holds the docstring. For an override without one, that is its base's."""
     if not found.is_member or found.value.__doc__:
         return found.value
-    owner = reference.find(found.path.rpartition(".")[0]).value
+    owner = public.find(found.path.rpartition(".")[0]).value
     inherited = [getattr(base, found.name) for base in owner.__mro__ if found.name in vars(base)]
     return next(value for value in inherited if value.__doc__)
 
@@ -108,7 +108,7 @@ def test_a_wrong_default_is_noticed(type_line, right, wrong):
     assert states_default(type_line, right) and not states_default(type_line, wrong)
 
 
-@for_each([reference.Documented("voterlib", vl, vl.__doc__), *WITH_EXAMPLES])
+@for_each([public.Documented("voterlib", vl, vl.__doc__), *WITH_EXAMPLES])
 def test_the_examples(found, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("VOTERLIB_STORE", raising=False)
@@ -126,23 +126,3 @@ def test_a_shared_text_takes_the_indent_of_its_placeholder():
     function.__doc__ = "Summary.\n\n  {n}\n  Not {n}.\n  {3}"
     filled_from({"n": "\n    n : int\n        Nodes.\n    "})(function)
     assert function.__doc__ == "Summary.\n\n  n : int\n      Nodes.\n  Not {n}.\n  {3}"
-
-
-def test_the_reference_is_up_to_date():
-    is_current = reference.PAGE.read_text("utf-8") == reference.page_text()
-    assert is_current, "docs/reference.md is stale: run make reference"
-
-
-def test_each_link_within_the_reference_has_one_target():
-    html = pages.render({}, reference.PAGE.read_text("utf-8"))[pages.REFERENCE_PAGE]
-    anchors = re.findall(r'<h\d id="([^"]*)"', html)
-    links = set(re.findall(r'href="#([^"]*)"', html))
-    assert len(anchors) == len(set(anchors))
-    assert links and links <= set(anchors)
-
-
-def test_the_mathematics_of_a_docstring_is_not_taken_for_markup():
-    lines = ["If a*b < c*d, |x_1| is `y*z` or $1, _ and *so on*.", "", "    a * b", "      - c"]
-    html = pages.render({}, reference.markdown(lines))[pages.REFERENCE_PAGE]
-    assert "<p>If a*b &lt; c*d, |x_1| is <code>y*z</code> or $1, _ and <em>so on</em>.</p>" in html
-    assert ">a * b\n  - c\n</code></pre>" in html

@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 
 import nbformat
+import papermill
 import pytest
 
-from voterlib.suite import pages, reproduce
+from voterlib.suite import contents, parameters, report, reproduce
 from voterlib.suite.contents import ORDER
 
 from .running import run_notebook
@@ -26,17 +27,35 @@ def test_a_notebook_has_short_cells_an_answer_and_a_link_to_the_next(stem):
 
 
 def test_the_contents_follow_the_reading_order():
-    assert sorted(ORDER) == sorted(NOTEBOOKS)
-    first_page = "\n".join(cell.source for cell in NOTEBOOKS[pages.CLAIMS].cells)
-    for page, listed in ((first_page, ORDER[1:]), ((ROOT / "README.md").read_text("utf-8"), ORDER)):
-        contents = page.partition("## Contents")[2].partition("\n## ")[0]
-        assert tuple(re.findall(r"(\w+)\.ipynb", contents)) == listed
+    assert list(ORDER) == sorted(NOTEBOOKS)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    listed = readme.partition("## Contents")[2].partition("\n## ")[0]
+    assert tuple(re.findall(r"(\w+)\.ipynb", listed)) == ORDER
+
+
+def test_the_guide_gives_each_notebook_its_question_and_figures():
+    guide = (ROOT / "notebooks" / "README.md").read_text("utf-8")
+    rows = re.findall(r"^\| \[\w+\]\((\w+)\.ipynb\) \| (.+) \| (.+) \|$", guide, re.MULTILINE)
+    assert tuple(stem for stem, _, _ in rows) == ORDER
+    for stem, question, links in rows:
+        shown = [figure.name for figure in contents.figures({stem: NOTEBOOKS[stem]})]
+        assert "?" in question and re.findall(r"figures/(\w+)\.png", links) == shown
+        saved = [name for name in reproduce.products(stem, NOTEBOOKS[stem]) if ".png" in name]
+        assert saved == [f"figures/{name}.png" for name in shown]
+
+
+@pytest.mark.parametrize("stem", NOTEBOOKS)
+def test_papermill_knows_every_parameter(stem):
+    known = papermill.inspect_notebook(reproduce.SOURCE / f"{stem}.ipynb")
+    assert list(known) == list(parameters.defaults(NOTEBOOKS[stem]))
 
 
 def test_the_committed_figures_are_those_that_the_notebooks_draw():
     drawn = {name for item in NOTEBOOKS.items() for name in reproduce.products(*item)}
     committed = {f"figures/{p.name}" for p in (ROOT / "figures").glob("*.p*")}
-    assert committed == {name for name in drawn if name.endswith((".png", ".pdf"))}
+    assert committed - {report.OVERVIEW} == {
+        name for name in drawn if name.endswith((".png", ".pdf"))
+    }
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from voterlib.suite.parameters import defaults, parse, restore_integers
+from voterlib.suite.study import Study, listed
 
 
 @pytest.mark.parametrize(
@@ -59,6 +60,23 @@ def test_only_injected_floats_with_whole_defaults_become_integers():
     expected = variables | {"n": 100}
     restore_integers(["", declared, injected, "later, own = 7.0, 4.0"], variables)
     assert repr(variables) == repr(expected)
+
+
+def test_numbers_that_yaml_leaves_as_text_become_numbers():
+    declared = "precision = 0.01\nruns = 10\nlabel = ''\nn = 5"
+    given = {"precision": "1e-2", "runs": "1e3", "label": "1e3", "n": "auto"}
+    injected = "# Parameters\n" + "".join(f"{name} = {text!r}\n" for name, text in given.items())
+    restore_integers([declared, injected], given)
+    assert repr(given) == repr({"precision": 0.01, "runs": 1000, "label": "1e3", "n": "auto"})
+    assert repr(listed(["1e2", 5, "power:3.5"])) == repr([100, 5, "power:3.5"])
+
+
+def test_a_study_takes_its_settings_as_people_type_them(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("VOTERLIB_STORE", raising=False)
+    study = Study("~/results", runs="1e3", seed="1e2")
+    assert (study.store, study.runs, study.seed) == (tmp_path / "results" / "store", 1000, 100)
+    assert Study(store="~/runs").store == tmp_path / "runs"
 
 
 def test_defaults_come_from_the_tagged_cell_alone():

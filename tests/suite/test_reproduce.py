@@ -12,7 +12,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from voterlib.cli import main
-from voterlib.suite import reproduce
+from voterlib.suite import provenance, reproduce
 
 PARAMETERS = 'out = "out"\nstore = ""\nruns = 1000\nlabel = ""'
 PREAMBLE = """
@@ -55,6 +55,8 @@ def add(stem, code):
 def project(tmp_path, monkeypatch):
     (tmp_path / "notebooks").mkdir()
     monkeypatch.setattr(reproduce, "SOURCE", tmp_path / "notebooks")
+    monkeypatch.setattr(provenance, "PUBLISHED", tmp_path / "published.json")
+    provenance.PUBLISHED.write_text("{}")
     monkeypatch.chdir(tmp_path)
     add("00_claims", CLAIMS)
     add("06_fig4_ring", RING)
@@ -75,18 +77,25 @@ def test_a_run_is_complete_repeatable_and_free_of_this_machine(tmp_path, monkeyp
     (kernel / "kernel.json").write_text(json.dumps({"argv": ["false"], "display_name": "Other"}))
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
     label = """it's "$HOME" \\n {runs} =1"""
-    for out in ("a {b} $c", "again"):
-        assert main(["reproduce", "--profile", "quick", "--out", out, "-p", "label", label]) == 0
+    monkeypatch.setenv("HOME", str(tmp_path))
+    command = ["reproduce", "--profile", "quick", "-p", "label", label]
+    assert main([*command, "--out", "a {b} $c", "--no-book"]) == 0
+    assert main([*command, "--out", "~/again"]) == 0
 
     assert Path("again/figures/fig4.csv").read_text() == f"10 {label}"
     assert Path("again/figures/claims.md").read_text().startswith("kept")  # so it ran last
     assert 'href="notebooks/06_fig4_ring.html"' in Path("again/index.html").read_text()
     assert 'href="reference.html"' in Path("again/index.html").read_text()
-    assert 'id="vlsimulate"' in Path("again/reference.html").read_text("utf-8")
-    assert contents("a {b} $c") == contents("again")
+    assert 'id="voterlib.simulate"' in Path("again/reference.html").read_text("utf-8")
+    without_book = contents("a {b} $c")
+    del without_book[Path(".voterlib-manifest")]
+    assert without_book.items() < contents("again").items()
+    assert not list(Path("a {b} $c").rglob("*.html"))
     saved = nbformat.read("again/notebooks/06_fig4_ring.ipynb", as_version=4)
     assert [o.get("text") for o in saved.cells[-1].outputs] == ["out/figures out/store\n", None]
     assert str(tmp_path) not in nbformat.writes(saved)
+    exec(saved.cells[1].source + "\n" + saved.cells[2].source, given := {})
+    assert (given["out"], given["store"], given["runs"]) == ("out", "", 10)  # not the folder above
     printed = capsys.readouterr()
     assert "0/3" in printed.err and "06_fig4_ring" in printed.out and "total" in printed.out
 
@@ -112,6 +121,8 @@ def test_mistakes_are_refused_before_any_work(arguments, message, capsys):
     [
         "index.html",
         "reference.html",
+        "docs/model.html",
+        "figures/README.md",
         "figures/fig4.png",
         "figures/claims.md",
         "notebooks/00_claims.ipynb",
@@ -132,14 +143,14 @@ def test_failures_are_named_and_do_not_stop_the_rest(capsys):
     add("03_collides", "study.save('ours', 'un' + 'foreseen')")
     Path("out/figures").mkdir(parents=True)
     Path("out/figures/unforeseen.csv").write_text("mine")
-    assert main(["reproduce", "1", "2", "3", "6", "--jobs", "2"]) == 1
+    assert main(["reproduce", "1", "2", "3", "6", "--jobs", "2", "--no-book"]) == 1
     error = capsys.readouterr().err
     assert "01_raises failed in cell [4] `assert runs < 0, 'too many'`: AssertionError" in error
     assert "02_dies failed in cell [4] `os._exit(1)`" in error
     assert "03_collides failed to be saved: will not overwrite" in error
     assert Path("out/figures/unforeseen.csv").read_text() == "mine"
     assert Path("out/figures/fig4.csv").read_text() == "1000 "
-    assert "too many" in Path("out/notebooks/01_raises.html").read_text()
+    assert "too many" in Path("out/notebooks/01_raises.ipynb").read_text()
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
@@ -164,18 +175,20 @@ def test_a_stopped_run_leaves_no_kernel_and_resumes(how, status, tmp_path, monke
     _, error = process.communicate(timeout=120)  # returns once the kernel too has closed stderr
     assert process.returncode == status and "Traceback" not in error
     assert not Path("out/notebooks/07_endless.ipynb").exists()
-    assert main(["reproduce", "6", "7", "--jobs", "2"]) == 0
+    assert main(["reproduce", "6", "7", "--jobs", "2", "--no-book"]) == 0
 
 
 def test_publish_refreshes_the_checkout_only_from_a_run_that_succeeds(tmp_path):
     publish = runpy.run_path(Path(__file__).parents[2] / "tools" / "publish.py")["publish"]
-    Path("README.md").write_text("a\n<!-- claims -->\nold\n<!-- /claims -->\nz\n")
+    verdict = "<!-- verdict -->\nold\n<!-- /verdict -->\n"
+    Path("README.md").write_text(f"{verdict}a\n<!-- claims -->\nold\n<!-- /claims -->\nz\n")
     Path("figures/data").mkdir(parents=True)
     Path("figures/data/stale").touch()
     Path("figures/data/README.md").touch()
     before = contents("notebooks")
     assert publish(["claims"], Path("run"), tmp_path) == 1  # it needs the other's runs
     assert contents("notebooks") == before and Path("figures/data/stale").exists()
+    assert provenance.PUBLISHED.read_text() == "{}"
 
     assert publish([], Path("run"), tmp_path) == 0
     cells = nbformat.read("notebooks/06_fig4_ring.ipynb", as_version=4).cells
@@ -183,7 +196,13 @@ def test_publish_refreshes_the_checkout_only_from_a_run_that_succeeds(tmp_path):
     assert cells[-1].outputs[-1].execution_count == 3
     assert Path("figures/fig4.csv").read_text() == "1000 "
     assert {path.name for path in Path("figures/data").iterdir()} == {"runs", "README.md"}
-    assert Path("README.md").read_text() == "a\n<!-- claims -->\nkept \\1\n<!-- /claims -->\nz\n"
+    readme = Path("README.md").read_text()
+    assert readme.endswith("a\n<!-- claims -->\nkept \\1\n<!-- /claims -->\nz\n")
+    assert "old" not in readme
+    assert json.loads(provenance.PUBLISHED.read_text())["06_fig4_ring"] == {
+        "runs": 1000,
+        "label": "",
+    }
 
 
 def test_a_home_that_cannot_be_written_leaves_no_trace(tmp_path, monkeypatch):
@@ -192,6 +211,6 @@ def test_a_home_that_cannot_be_written_leaves_no_trace(tmp_path, monkeypatch):
         monkeypatch.setenv(name, str(tmp_path / "file" / "home"))
     monkeypatch.delenv("MPLCONFIGDIR", raising=False)
     add("01_plots", "import matplotlib.pyplot\nprint('mine', file=sys.stderr)")
-    assert main(["reproduce", "1"]) == 0
+    assert main(["reproduce", "1", "--no-book"]) == 0
     outputs = nbformat.read("out/notebooks/01_plots.ipynb", as_version=4).cells[-1].outputs
     assert [output.text for output in outputs] == ["mine\n"]

@@ -11,7 +11,7 @@ from mdit_py_plugins.amsmath import amsmath_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nbformat import NotebookNode
 
-from voterlib.suite import book, contents, report, sources
+from voterlib.suite import book, contents
 from voterlib.suite.book.mathml import mathml
 
 CLAIMS = contents.CLAIMS
@@ -23,7 +23,6 @@ def render(notebooks: Mapping[str, NotebookNode], reference: str = "") -> dict[s
     `reference` is Markdown that takes the place of the library's reference.
     """
     texts = {f"notebooks/{stem}.ipynb": nbformat.writes(nb) for stem, nb in notebooks.items()}
-    texts["README.md"] = report.readme_of_run(sources.README.read_text("utf-8"), {})
     if reference:
         texts["docs/reference.md"] = reference
     site = book.build({name: text.encode() for name, text in texts.items()})

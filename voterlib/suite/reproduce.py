@@ -135,9 +135,7 @@ def _write_report(folder: OutputFolder) -> None:
 
 def _write_book(folder: OutputFolder) -> None:
     start = time.monotonic()
-    files = finished_files(folder)
-    files["README.md"] = report.readme_of_run(sources.README.read_text("utf-8"), files).encode()
-    folder.write_all(build_book(files))
+    folder.write_all(build_book(finished_files(folder)))
     print(f"{'the book':<28}{time.monotonic() - start:7.1f} s")
 
 

@@ -33,10 +33,13 @@ def build(files: Mapping[str, bytes], *, strict: bool = False) -> dict[str, byte
     """Map the path of each file of the book to its content.
 
     `files` holds executed notebooks and figures by their paths, such as `notebooks/NAME.ipynb`.
-    The pages link to them there. It may also hold its own version of a page of the manual. A link
-    to anything else becomes plain text. If `strict`, a warning of Sphinx is an error.
+    The pages link to them there, and the first page gives their verdict and findings. It may also
+    hold its own version of the README or of a page of the manual. A link to anything else becomes
+    plain text. If `strict`, a warning of Sphinx is an error.
     """
-    files = sources.texts() | dict(files)
+    texts = sources.texts()
+    texts["README.md"] = report.readme_of_run(texts["README.md"].decode(), files).encode()
+    files = texts | dict(files)
     with tempfile.TemporaryDirectory(prefix="voterlib-book-") as scratch:
         source, site = Path(scratch, "source"), Path(scratch, "site")
         _write_sources(files, source)

@@ -12,7 +12,7 @@ extensions = [
     "voterlib.suite.book.extension",
 ]
 exclude_patterns = ["figures/claims.md"]  # it is a part of the first page
-smartquotes = False  # or the two hyphens of a flag would become a dash
+smartquotes_action = "D"  # dashes only: a docstring's "link" must keep its straight quotes
 
 # Papermill executes the notebooks, and Sphinx only shows them.
 nb_execution_mode = "off"
@@ -31,7 +31,7 @@ napoleon_google_docstring = False
 napoleon_use_ivar = True
 napoleon_use_param = False
 napoleon_use_rtype = False
-toc_object_entries_show_parents = "all"
+toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"
 html_title = "voterlib"
@@ -39,7 +39,7 @@ html_theme_options = {
     "article_header_end": ["book-buttons.html"],
     "footer_content_items": [],
     "home_page_in_toc": True,
-    "show_toc_level": 1,
+    "navbar_persistent": [],  # a second bar would take the button that opens the menu on a phone
 }
 html_context = {"default_mode": "light"}  # the figures have white backgrounds
 templates_path = ["templates"]

@@ -32,7 +32,7 @@ TITLES = {
     "fig3": "Two ways to meet a link",
     "fig4": "Bursts slow the ring",
     "fig5": "The complete graph",
-    "fig6": "Flips, and the time between them",
+    "fig6": "Flips and their timing",
     "fig7": "The first of many links",
     "fig8": "From few neighbours to many",
 }
@@ -64,6 +64,7 @@ def write(files: Files, notebooks: Mapping[str, NotebookNode]) -> dict[str, byte
         settings=settings,
         verdicts=verdicts,
         claims=claims,
+        testable=_testable(claims),
         sentence=verdict_sentence(claims),
         equations=claims[claims.derived != ""].set_index("anchor", drop=False),
         table=lambda rows: summary.table_of_rows(rows, "../notebooks/"),
@@ -114,13 +115,13 @@ def _between_markers(readme: str, marker: str, text: str) -> str:
 
 def verdict_sentence(claims: pd.DataFrame) -> str:
     """How many of the claims that a run could have refuted hold."""
-    counts = Counter(claims.verdict[claims.kind.eq(TESTED) & claims.derived.eq("")])
+    counts = Counter(_testable(claims).verdict)
     total = counts.total()
     if not total:
         return "The paper's claims are judged once `voterlib reproduce claims` has run."
     qualified, corrected = counts[QUALIFIED], counts["corrected"]
     holding = counts["confirmed"] + qualified
-    sentence = f"**{holding} of the paper's {total} testable claims hold in our runs**"
+    sentence = f"**Of the paper's {total} claims that we could test, {holding} hold**"
     if qualified:
         sentence += f" ({qualified} with a qualification)"
     if corrected:
@@ -147,6 +148,11 @@ def figure_verdict(claims: pd.DataFrame) -> str:
         "undecided": counts.total() - holding - wrong,
     }
     return ", ".join(f"{count} {words}" for words, count in numbers.items() if count)
+
+
+def _testable(claims: pd.DataFrame) -> pd.DataFrame:
+    """The paper's claims that a run could have refuted. Its equations are not among them."""
+    return claims[claims.kind.eq(TESTED) & claims.derived.eq("")]
 
 
 def _read_claims(files: Files) -> pd.DataFrame:

@@ -1,0 +1,77 @@
+"""A saved figure and its table say which parameters made them."""
+
+import json
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import voterlib as vl
+from voterlib.suite import contents, parameters, provenance, reproduce
+
+FIGURES = Path(__file__).parents[2] / "figures"
+NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in reproduce.select(())}
+PUBLISHED = json.loads(provenance.PUBLISHED.read_text("utf-8"))
+RING = "06_fig4_ring"
+
+
+def saved(folder, **changes):
+    """The notes on a figure that is saved twice, and its table."""
+    study, figure = vl.Study(folder), Figure(figsize=(6, 1))
+    study.record_parameters(RING, PUBLISHED[RING] | {"out": "elsewhere"} | changes)
+    for _ in range(2):
+        study.save(figure, "mine", pd.DataFrame({"runs": [1, 2]}))
+    return [text.get_text() for text in figure.texts], pd.read_csv(study.path("mine.csv"))
+
+
+def test_the_published_parameters_are_the_defaults():
+    defaults = {stem: parameters.scientific_defaults(nb) for stem, nb in NOTEBOOKS.items()}
+    assert defaults == PUBLISHED, "run make publish for the notebook whose defaults changed"
+
+
+def test_each_published_table_holds_its_parameters():
+    for stem, notebook in NOTEBOOKS.items():
+        expected = provenance.Provenance.of(stem, PUBLISHED[stem]).columns()
+        for name in reproduce.products(stem, notebook):
+            if name.endswith(".csv") and "silent_cut" not in name:  # a sketch
+                table = pd.read_csv(FIGURES.parent / name, dtype=str, keep_default_na=False)
+                found = table.filter(like=provenance.COLUMN_PREFIX).iloc[-1].to_dict()
+                assert found == {column: str(value) for column, value in expected.items()}, name
+
+
+def test_the_published_pdfs_embed_truetype_fonts():
+    for figure in contents.figures(NOTEBOOKS):
+        content = (FIGURES / f"{figure.name}.pdf").read_bytes()
+        assert b"/FontFile2" in content and b"/Type3" not in content, figure.name
+
+
+def test_the_published_values_leave_no_mark_however_they_are_typed(tmp_path):
+    sizes = PUBLISHED[RING]["sizes"]
+    for typed in (",".join(map(str, sizes)), np.array(sizes), tuple(map(float, sizes))):
+        notes, table = saved(tmp_path, sizes=typed, precision="1e-2", runs=1e3, max_time=10**6)
+        assert notes == [] and list(table.runs) == [1, 2]
+        assert set(table.parameter_sizes) == {str(sizes)} and set(table.parameter_runs) == {1000}
+
+
+def test_other_values_are_written_on_the_figure_and_in_the_table(tmp_path):
+    notes, table = saved(tmp_path, alpha=4, sizes=10)
+    assert notes == ["Not the published parameters: sizes = [10]; alpha = 4."]
+    assert set(table.parameter_alpha) == {4} and "parameter_out" not in table
+    assert b"/FontFile2" in (tmp_path / "figures" / "mine.pdf").read_bytes()
+
+
+def test_text_stays_text(tmp_path):
+    notes, table = saved(tmp_path, alpha=r"=$\frac{$")
+    assert r"alpha = =$\frac{$" in notes[0] and table.parameter_alpha[0] == r"'=$\frac{$"
+
+
+def test_a_users_own_figure_gets_no_mark_and_no_columns(tmp_path):
+    study, figure = vl.Study(tmp_path), Figure(figsize=(1, 1))
+    figure.subplots()
+    study.save(figure, "fig4", pd.DataFrame({"x": [1]}))
+    assert not figure.texts and study.path("fig4.csv").read_text() == "x\n1\n"
+    with pytest.raises(ValueError, match=f"did you mean '{RING}'"):
+        study.record_parameters("06_fig4_rnig", {})
