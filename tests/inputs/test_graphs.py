@@ -1,5 +1,8 @@
+import warnings
+
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -49,10 +52,42 @@ def test_smallest_cut_finds_the_bottleneck(k, ties, seed):
 
 def test_conversion_reports_what_it_drops():
     graph = nx.MultiGraph([("a", "b", {"w": 1}), ("b", "a", {"w": 2}), ("a", "a"), ("b", "c")])
-    ours = vl.as_graph(graph)
+    with pytest.warns(vl.ReadingWarning, match="weight='multiplicity'.*merge_parallel=True"):
+        vl.as_graph(graph)
+    with warnings.catch_warnings(action="error"):
+        ours = vl.as_graph(graph, merge_parallel=True)
     assert list(ours.labels) == ["a", "b", "c"]
+    assert ours.attributes["multiplicity"].tolist() == [2, 1]
     np.testing.assert_equal(ours.attributes["w"], [3, np.nan])
     assert "1 self-loop" in repr(ours) and "1 parallel" in repr(ours)
+
+
+@pytest.mark.parametrize("dtype", [float, "Int64", object])
+def test_blank_cells_join_nobody(dtype):
+    frame = pd.DataFrame({"source": [1, 2, 3, 4], "target": [2, np.nan, 4, np.nan]}, dtype=dtype)
+    with pytest.warns(vl.ReadingWarning, match="missing value, and its 2 link"):
+        graph = vl.as_graph(nx.from_pandas_edgelist(frame))
+    assert graph.labels == [1, 2, 3, 4] and graph.component_sizes() == [2, 2]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("convert", [nx.Graph, nx.to_scipy_sparse_array])
+def test_negative_links(convert):
+    graph = convert(
+        nx.Graph([(0, 1, {"weight": 2}), (1, 2, {"weight": 1}), (2, 0, {"weight": -1})])
+    )
+    with pytest.warns(vl.ReadingWarning, match="negative_weights='drop'") as caught:
+        vl.simulate(graph, vl.Gamma(2), runs=2, seed=1)
+    assert caught[0].filename == __file__
+    assert vl.as_graph(graph, negative_weights="keep").n_links == 3
+    assert vl.as_graph(graph, negative_weights="drop").edges.tolist() == [[0, 1], [1, 2]]
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_another_packages_graph_is_refused_with_advice(directed):
+    like_igraph = type("Graph", (), {"__module__": "igraph", "is_directed": lambda self: False})
+    with pytest.raises(TypeError, match=r"not igraph.Graph.*to_networkx\(\)"):
+        vl.as_graph(like_igraph(), directed)
 
 
 def test_a_matrix_gives_the_same_runs_as_networkx(kite):

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from voterlib.arrays import Floats
 from voterlib.inputs import checks
 from voterlib.inputs.graphs import Graph, largest_part, merge_repeated_links
+from voterlib.inputs.reading_warning import warn_of_reading
 
 
 class Contacts:
@@ -38,6 +39,9 @@ class Contacts:
     unit : float, optional
         The number of seconds in one unit of `times`. It is set to 1 for dates and durations, and
         is otherwise unknown by default.
+    gap : float, optional
+        The longest time between two contacts of a link that are back to back, which
+        `conversations` merges. By default it is `resolution`.
 
     Attributes
     ----------
@@ -55,6 +59,8 @@ class Contacts:
         The length of the loop: the time from the first contact to the last, plus `resolution`.
     unit : float or None
         The number of seconds in the unit of time, if it is known.
+    gap : float or None
+        The gap that was given, or the one with which the contacts were merged.
     labels, notes, name, directed
         As given to the constructor; a repeated note is kept once.
 
@@ -81,6 +87,7 @@ class Contacts:
     # Defaults for pickles that lack these attributes.
     directed = False
     unit: float | None = None
+    gap: float | None = None
 
     def __init__(
         self,
@@ -92,6 +99,7 @@ class Contacts:
         name: str = "contacts",
         directed: bool = False,
         unit: float | None = None,
+        gap: float | None = None,
     ) -> None:
         self.directed = checks.flag("directed", directed)
         stamps, ends = np.asarray(times), np.asarray(pairs)
@@ -99,6 +107,7 @@ class Contacts:
             stamps, unit = _seconds(stamps), 1
         stamps = stamps.astype(float, copy=False)
         self.unit = None if unit is None else checks.positive("unit", unit)
+        self.gap = None if gap is None else checks.not_negative("gap", gap)
         if stamps.size == 0:
             raise ValueError("the record holds no contacts")
         if stamps.ndim != 1 or ends.shape != (len(stamps), 2) or ends.dtype.kind not in "iu":
@@ -190,18 +199,37 @@ class Contacts:
         """Merge each run of back-to-back contacts of a link into its first contact.
 
         Sensors log one long conversation as a contact at every time step. Two contacts of a link
-        are back to back if they lie at most `resolution` apart.
+        are back to back if they lie at most `gap` apart, or `resolution` if no gap was given.
 
         Returns
         -------
         Contacts
             A record with one contact for each conversation, at its start.
+
+        Warns
+        -----
+        ReadingWarning
+            If no gap was given, and the sensor's step seems to be longer than `resolution`, as it
+            is when the times are slightly uneven.
         """
         times, link = self.times[self.by_link], self.link[self.by_link]
         slack = 4 * np.spacing(np.abs(times).max())  # decimal stamps are rounded in binary
-        is_start = np.r_[True, (np.diff(link) > 0) | (np.diff(times) > self.resolution + slack)]
+        gap = self.resolution if self.gap is None else self.gap
+        is_start = np.r_[True, (np.diff(link) > 0) | (np.diff(times) > gap + slack)]
         note = f"Merged {self.n_contacts:,} rows into {is_start.sum():,} conversations."
-        return self._part(times[is_start], self._edges[link[is_start]], self.labels, note)
+        merged = self._part(times[is_start], self._edges[link[is_start]], self.labels, note)
+        merged.gap = gap
+        step = _missed_step(self.intervals(), gap + slack) if self.gap is None else None
+        if step:
+            doubt = (
+                f"Took rows for one conversation only if they are at most {gap:.10g} apart, the "
+                f"smallest gap in the record, but many are about {step:.3g} apart. If that is the "
+                f"sensor's step, give gap={float(f'{1.5 * step:.3g}'):g} where the record is read "
+                f"or made; if not, gap={gap:.10g}."
+            )
+            merged.notes += (doubt,)
+            warn_of_reading(self.name, doubt)
+        return merged
 
     def largest_component(self, strong: bool = False) -> Contacts:
         """Keep the contacts within the connected component of `graph` that has the most nodes.
@@ -237,9 +265,27 @@ class Contacts:
             name=self.name,
             directed=self.directed,
             unit=self.unit,
+            gap=self.gap,
         )
         part.resolution, part.start, part.period = self.resolution, self.start, self.period
         return part
+
+
+def _missed_step(intervals: Floats, gap: float) -> float | None:
+    """A sensor's step, if the intervals show one and `gap` is too short for it.
+
+    A step is a narrow band that holds many of the intervals, with few below it.
+    """
+    lengths = np.sort(intervals[intervals > 0])
+    lowest, start = np.unique(lengths, return_index=True)  # of each possible band
+    end = np.searchsorted(lengths, 1.5 * lowest, "right")
+    n_within, n_below = end - start, np.searchsorted(lengths, 0.8 * lowest)
+    is_step = (n_within >= max(5, 0.3 * len(lengths))) & (n_within >= 3 * n_below)
+    if not is_step.any():
+        return None
+    fullest = np.argmax(n_within * is_step)
+    band = lengths[start[fullest] : end[fullest]]
+    return float(np.median(band)) if (band > gap).mean() > 0.01 else None
 
 
 def _are_dates_or_durations(times: NDArray[Any]) -> bool:
