@@ -135,7 +135,7 @@ def random_table(rng):
     extras = [
         {"weight": rng.integers(1, 6, size)},
         {"score": rng.random(size).round(2)},
-        {"kind": rng.choice(["call", "text"], size)},
+        {"medium": rng.choice(["call", "text"], size)},
         {"row": np.arange(size)},
         {"unit": np.ones(size, int)},
         {"role": group[pairs[:, 0]], "other": group[pairs[:, 1]]},

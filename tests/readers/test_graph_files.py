@@ -157,3 +157,25 @@ def test_a_blank_end_gets_a_warning(write):
     with pytest.warns(vl.ReadingWarning, match=r"ignore=\[''\]"):
         vl.read_graph(path)
     assert set(arrows(path, ignore=[""])) == {"ab", "ba"}
+
+
+@pytest.mark.parametrize(
+    ("ids", "names", "labels"),
+    [
+        (["n0", "n1"], ["zoe", "al"], ["zoe", "al"]),
+        (["n0", "n1"], ["al", "al"], ["n0", "n1"]),
+        (["p7", "p9"], ["zoe", "al"], ["p7", "p9"]),
+    ],
+)
+def test_igraphs_numbered_nodes_go_by_their_names(write, ids, names, labels):
+    key = '<key id="v_name" for="node" attr.name="name" attr.type="string"/>'
+    node = '<node id="{}"><data key="v_name">{}</data></node>'
+    body = "".join(map(node.format, ids, names)) + '<edge source="{}" target="{}"/>'.format(*ids)
+    path = write(f'<graphml>{key}<graph edgedefault="directed">{body}</graph></graphml>')
+    assert list(vl.read_graph(path, directed=True).to_networkx().edges) == [tuple(labels)]
+
+
+def test_igraphs_gml_has_names_and_no_labels(write):
+    nodes = 'node [ id 0 name "zoe" ] node [ id 1 name "al" ]'
+    graph = vl.read_graph(write(f"graph [ {nodes} edge [ source 0 target 1 ] ]"))
+    assert graph.labels == ["al", "zoe"]

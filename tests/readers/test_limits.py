@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import voterlib as vl
+from voterlib.inputs import memory
 from voterlib.readers import source
 
 
@@ -48,3 +49,29 @@ def test_frame_limit(monkeypatch):
     monkeypatch.setattr(source, "MAX_ROWS", 1)
     with pytest.raises(ValueError, match="too large"):
         vl.read_graph(pd.DataFrame([[1, 2], [2, 3]]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1000 2000\n" * 30_000,
+        "%%MatrixMarket matrix coordinate pattern general\n2 2 30000\n" + "1 2\n" * 30_000,
+        "*Vertices 2\n*Edges\n" + "1 2\n" * 30_000,
+        "graph [ " + "node [ id 1 ] " * 20_000 + "]",
+    ],
+    ids=["table", "Matrix Market", "Pajek", "GML"],
+)
+def test_a_file_that_cannot_fit_is_refused_before_it_is_parsed(write, monkeypatch, text):
+    monkeypatch.setattr(memory, "SMALL", 0)
+    monkeypatch.setattr(memory, "available", lambda: 4e6)
+    with pytest.raises(MemoryError, match="data.txt: reading it would take about .* is free"):
+        vl.read_graph(write(text))
+
+
+def test_memory_that_runs_out_unforeseen_is_named(write, monkeypatch):
+    def run_out(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("voterlib.readers.table._columns", run_out)
+    with pytest.raises(MemoryError, match="data.txt: the memory ran out.*a part of it"):
+        vl.read_contacts(write("1 2 3\n"))

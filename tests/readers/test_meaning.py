@@ -196,3 +196,22 @@ def test_first_names_that_recur_with_other_surnames_get_a_warning(write):
     with pytest.warns(vl.ReadingWarning, match=re.escape("surname+name,pal_surname+pal_name")):
         C(path)
     assert counts(C(path, "surname+name,pal_surname+pal_name")) == (12, 30, 30)
+
+
+@pytest.mark.parametrize("length", [0, 3, 40])
+def test_the_table_of_networkdynamic(write, length):
+    header = '"","onset","terminus","tail","head","onset.censored","terminus.censored","duration"\n'
+    spells = [(1, 1, 2), (2, 3, 1), (4, 2, 3), (6, 1, 2)]
+    rows = [
+        f'"{k}",{t},{t + length},{i},{j},{t == 1},FALSE,{length}\n'
+        for k, (t, i, j) in enumerate(spells, 1)
+    ]
+    path = write(header + "".join(rows))
+    contacts = C(path, directed=True)
+    assert contacts.times.tolist() == [1, 2, 4, 6] and counts(G(path)) == (3, 3)
+    assert contacts.graph.edges[contacts.link].tolist() == [[0, 1], [2, 0], [1, 2], [0, 1]]
+
+
+def test_a_knowledge_graph_goes_from_head_to_tail(write):
+    graph = G(write("head,tail\na,b\nb,c\n"), directed=True)
+    assert graph.edges.tolist() == [[0, 1], [1, 2]]

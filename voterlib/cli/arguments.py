@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import os
 import re
 import shlex
 from contextlib import suppress
@@ -47,6 +48,11 @@ def _true_or_false(text: str) -> bool:
     if text.lower() not in ("true", "false"):
         raise argparse.ArgumentTypeError(f"{text!r} is neither true nor false")
     return text.lower() == "true"
+
+
+def _path(text: str) -> Path:
+    """A shell leaves ~ alone in quotes, and after the = of a flag."""
+    return Path(os.path.expanduser(text))
 
 
 def _character(text: str) -> str:
@@ -101,9 +107,27 @@ READER_OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "NAME",
         "help": "keep the links of this relation; repeat the flag to merge several",
     },
-    "zero_weights": {"choices": ("drop", "keep"), "help": "what to do with rows of weight 0"},
+    "zero_weights": {
+        "choices": ("drop", "keep"),
+        "help": "what to do with rows whose weight is 0 or false",
+    },
+    "negative_weights": {
+        "choices": ("drop", "keep"),
+        "help": "what to do with rows whose weight or sign is negative",
+    },
     "dayfirst": {**_TRUE_OR_FALSE, "help": "whether 01/02/2024 is the first of February"},
+    "repeats": {
+        "choices": ("drop", "keep"),
+        "help": "what to do with rows that repeat a contact, as when both ends log it",
+    },
+    "gap": {
+        "type": float,
+        "metavar": "T",
+        "help": "the longest time between two rows of one conversation, in the file's unit "
+        "(default: the smallest gap between times)",
+    },
 }
+CONTACT_OPTIONS = ("dayfirst", "repeats", "gap")  # those that `read_graph` does not take
 
 
 def as_flags(text: str) -> str:
@@ -132,7 +156,7 @@ def parser() -> argparse.ArgumentParser:
     _add_reproduce_flags(
         command(
             "reproduce",
-            "execute the notebooks and write them, their figures and HTML pages to a folder",
+            "execute the notebooks and write them, their figures and the book to a folder",
         )
     )
     _add_simulate_flags(
@@ -189,6 +213,13 @@ def _add_reproduce_flags(command: argparse.ArgumentParser) -> None:
         help="how many notebooks run at once (default: one for each core, up to 2, or up to 8 "
         "in the quick profile)",
     )
+    add(
+        "--no-book",
+        dest="book",
+        action="store_false",
+        default=_LIBRARY_DEFAULT,
+        help="do not build the book of HTML pages",
+    )
 
 
 def _add_simulate_flags(command: argparse.ArgumentParser) -> None:
@@ -210,7 +241,7 @@ def _add_simulate_flags(command: argparse.ArgumentParser) -> None:
     add("--max-runs", type=_whole_number, metavar="N", help="the cap on runs for --precision")
     add(
         "--survival",
-        type=Path,
+        type=_path,
         metavar="CSV",
         help="write the share of runs that have no consensus yet, against time, for both laws",
     )
@@ -296,7 +327,7 @@ def _add_replay_flags(command: argparse.ArgumentParser) -> None:
     )
     add(
         "--summary",
-        type=Path,
+        type=_path,
         metavar="CSV",
         help="write the mean consensus times, and the factor due to each feature of the timing",
     )
@@ -310,10 +341,10 @@ def _add_inspect_flags(command: argparse.ArgumentParser) -> None:
 
 
 def _add_file_flags(command: argparse.ArgumentParser, file_help: str, timed: bool = True) -> None:
-    command.add_argument("file", type=Path, metavar="FILE", help=file_help)
+    command.add_argument("file", type=_path, metavar="FILE", help=file_help)
     add = command.add_argument_group("reading FILE").add_argument
     for name, keywords in READER_OPTIONS.items():
-        if timed or name != "dayfirst":
+        if timed or name not in CONTACT_OPTIONS:
             add(f"--{name.replace('_', '-')}", default=_LIBRARY_DEFAULT, **keywords)
 
 
@@ -333,7 +364,7 @@ def _add_run_flags(command: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the number of runs (default: 1000)",
     )
-    add("--out", type=Path, metavar="CSV", help="write a table with one row for each run")
+    add("--out", type=_path, metavar="CSV", help="write a table with one row for each run")
     add("--force", action="store_true", help="replace output files that exist")
     add("--seed", type=_whole_number, help="the random seed (default: one is drawn and printed)")
     add(

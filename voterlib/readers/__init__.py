@@ -13,8 +13,9 @@ the other modules in this order:
 6. `nodes` turns labels into nodes, and checks that each label stands for one person.
 7. `side_columns` reads the directions. Then `weights` reads the numeric columns of a graph, or
    `times` reads the times of contacts.
-8. `links` keeps the wanted relations, `weights` deals with rows of weight 0, and `links` drops
-   self-loops and merges the rows into a Graph. For Contacts the rows stay apart.
+8. `links` keeps the wanted relations, `weights` deals with weights of 0 or less, and `links` drops
+   self-loops and merges the rows into a Graph. For Contacts the rows stay apart, and `repeats`
+   looks for those that were logged twice.
 
 The steps share `values` (a column, and what its cells hold), `dates` (the spellings of dates) and
 `names` (what usual column names mean). `opinions` reads another kind of file: initial opinions.
@@ -28,12 +29,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from voterlib.docstrings import filled_from
+from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.graphs import Graph
 
 from .ambiguities import ReadingWarning
 from .layout import Columns
-from .reading import Reading, Source
+from .reading import DROP_OR_KEEP, Reading, Source
 
 __all__ = ["ReadingWarning", "read_contacts", "read_graph"]
 
@@ -92,8 +94,11 @@ _SHARED_TEXTS = {
             The relation to keep, or several to merge, if the file has several kinds of link. By
             default all are merged, with a warning.
         zero_weights : {"drop", "keep"}, optional
-            Whether rows of weight 0 are dropped or count like any other. By default they are kept,
-            with a warning if they seem to mean that there is no link.
+            Whether rows whose weight is 0, false or no are dropped, or count like any other. By
+            default they are kept, with a warning if they seem to mean that there is no link.
+        negative_weights : {"drop", "keep"}, optional
+            The same for rows whose weight or sign is negative. The model knows no enemies: if such
+            a row is kept, its nodes copy each other like any others.
     """,
     "errors_and_warnings": """
         Raises
@@ -103,6 +108,8 @@ _SHARED_TEXTS = {
             names the line at fault, or the option that settles the question.
         TypeError
             If `source`, `columns` or `directed` has a wrong type.
+        MemoryError
+            If reading the file would take more memory than is free.
         OSError
             If the file is missing or cannot be opened.
         ImportError
@@ -136,6 +143,7 @@ def read_graph(
     literal_labels: bool = False,
     relation: str | int | Iterable[str | int] | None = None,
     zero_weights: str | None = None,
+    negative_weights: str | None = None,
 ) -> Graph:
     """Read a network from a list of links or contacts, an adjacency matrix or a graph file.
 
@@ -195,6 +203,8 @@ def read_contacts(
     *,
     largest_component: bool | str = False,
     merge: bool = False,
+    gap: float | None = None,
+    repeats: str | None = None,
     dayfirst: bool | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -210,6 +220,7 @@ def read_contacts(
     literal_labels: bool = False,
     relation: str | int | Iterable[str | int] | None = None,
     zero_weights: str | None = None,
+    negative_weights: str | None = None,
 ) -> Contacts:
     """Read a record of contacts from a table in which each row has two nodes and a time.
 
@@ -223,8 +234,15 @@ def read_contacts(
     {columns}
     {largest_component}
     merge : bool, default False
-        If true, count a run of back-to-back rows of a link as one contact, at its start. Rows are
-        back to back if they are no further apart than the smallest time step in the record.
+        If true, count a run of back-to-back rows of a link as one contact, at its start.
+    gap : float, optional
+        The longest time between two rows that are back to back, in the unit of the times (seconds
+        for dates). It holds here, and when the record is merged later, as by `replay`. By default
+        it is the smallest time step in the record, with a warning if that seems too short.
+    repeats : {"drop", "keep"}, optional
+        Whether rows with the same pair and time count once, or each as a contact. By default they
+        are kept, with a warning if contacts seem to be logged twice, as by both ends. If nearly
+        every row is mirrored a moment later, as when two clocks differ, those count as repeats too.
     dayfirst : bool, optional
         Whether 01/02/2024 is the first of February. It is needed if no day is above 12.
     {file_options}
@@ -239,8 +257,8 @@ def read_contacts(
 
     Notes
     -----
-    Contacts of a node with itself are dropped, but their nodes stay. Rows that repeat exactly are
-    kept. A contact with a start and an end counts once, at its start.
+    Contacts of a node with itself are dropped, but their nodes stay. A contact with a start and
+    an end counts once, at its start.
 
     Examples
     --------
@@ -255,7 +273,11 @@ def read_contacts(
     reading = Reading.from_arguments(locals())
     if not isinstance(dayfirst, bool | None):
         raise ValueError(f"dayfirst must be True, False or None, not {dayfirst!r}")
-    contacts = reading.contacts(dayfirst)
+    if repeats not in DROP_OR_KEEP:
+        raise ValueError(f"repeats must be 'drop' or 'keep', not {repeats!r}")
+    if gap is not None:
+        checks.not_negative("gap", gap)  # before a long reading
+    contacts = reading.contacts(dayfirst, repeats, gap)
     reading.warn_of_ambiguities()
     if largest_component:
         contacts = contacts.largest_component(strong=largest_component == "strong")

@@ -15,9 +15,11 @@ from .names import (
     describes_people,
     is_measure,
     is_timely,
+    may_be_relation,
     may_name_people,
     named_ends,
     role_of,
+    side_role_of_name,
     span_end,
 )
 from .side_columns import side_role
@@ -37,7 +39,10 @@ def columns_option(table: Table, ends: Pair, time: Sequence[int] = ()) -> str:
         entries = ["+".join(map(str, group)) for group in groups]
         return f"columns={','.join(entries)!r}"
     roles = dict(zip(ends, "ij", strict=True)) | dict.fromkeys(time, "t")
-    words = [roles.get(k) or side_role(table, k) or "_" for k in range(max(roles) + 1)]
+    vague = [k for k, name in enumerate(table.names) if k not in roles and may_be_relation(name)]
+    if vague and "relation" not in map(side_role_of_name, table.names):
+        roles[vague[0]] = side_role(table, vague[0]) or "relation"
+    words = [roles.get(k) or side_role(table, k) or "_" for k in range(max(*ends, *time) + 1)]
     return f"columns={' '.join(words)!r}"
 
 

@@ -61,7 +61,7 @@ def find_format(text: str, name: str) -> Callable[[str, list[str]], Links] | Non
 
 
 def _read_gml(text: str, notes: list[str]) -> Links:
-    source.check_limit(len(text), source.MAX_MARKUP_BYTES, "bytes of GML")
+    source.check_markup(text, "GML")
     is_directed = bool(re.search(r"(?<!\S)directed\s+1", text))
     text = re.sub(r"(?m)^[ \t]*#.*", "", text)
     # igraph writes 5e-05, which networkx would read as 5 and an attribute e. Make it 5.0e-05,
@@ -81,14 +81,17 @@ def _read_gml(text: str, notes: list[str]) -> Links:
             "not valid GML: each node must be a list in brackets with one id, each edge one with "
             "a source and a target, and quotes must pair up"
         ) from error
-    labels = labels_or_ids(dict(graph.nodes(data="label")), notes)
+    names = dict(graph.nodes(data="label"))
+    if list(graph) == list(range(len(graph))) and not any(names.values()):
+        names = dict(graph.nodes(data="name"))  # igraph numbers the nodes, and writes no labels
+    labels = labels_or_ids(names, notes)
     pairs, records = networkx_links(graph)
     return from_records(labels, pairs, records, [is_directed] * len(pairs), notes)
 
 
 def _read_edgelist(text: str, notes: list[str]) -> Links:
     """What networkx.write_edgelist writes by default: `a b {'weight': 2}`."""
-    source.check_limit(len(text), source.MAX_MARKUP_BYTES, "bytes of networkx edge list")
+    source.check_markup(text, "networkx edge list")
     number = 0  # of the line that networkx is reading, for its errors
 
     def lines() -> Iterator[str]:

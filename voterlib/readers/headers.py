@@ -12,7 +12,7 @@ import numpy as np
 
 from .ambiguities import Ambiguity
 from .names import named_ends, role_of, words_of
-from .values import MISSING_VALUES, Column, kind_of
+from .values import MISSING_VALUES, NUMERIC, Column, kind_of
 
 _NODE_WORDS = ("vertex", "node", "id", "name", "person", "actor")
 _SAMPLE_ROWS = 100_000  # that are searched for an isolated link
@@ -64,9 +64,11 @@ def _is_header(line: int, top: list[str], body: list[Column], notes: list[str]) 
         return True  # such as source and target; single letters may be labels
     only_words = has_only_words(top)
     if not len(body[0].codes):
-        return only_words and any(role_of(cell) in ("t", "w") for cell in top)
-    if _is_pandas_default(top, body) or _labels_a_matrix(top, body):
+        return _is_lone_header(line, top, notes)
+    if _is_pandas_default(top, body):
         return True
+    if _repeats_first_column(top, body):
+        return _labels_a_matrix(line, top, body, notes)
 
     words_above_numbers = [
         cell
@@ -107,10 +109,67 @@ def _is_pandas_default(top: list[str], body: list[Column]) -> bool:
     return top == numbers and body[0].kind == body[1].kind == "text"
 
 
-def _labels_a_matrix(top: list[str], body: list[Column]) -> bool:
-    """Whether the row lists the labels that the first column does, each once."""
+def _is_lone_header(line: int, top: list[str], notes: list[str]) -> bool:
+    """Whether a file's only row names columns, or the nodes of a matrix whose rows are missing."""
+    if has_only_words(top) and any(role_of(cell) in ("t", "w") for cell in top):
+        return True
+    corner, labels = top[0], [cell for cell in top[1:] if cell]
+    if len(labels) > 1 and len(set(map(kind_of, labels))) == 1:
+        if not corner and len(labels) > 2:
+            return True
+        notes.append(
+            Ambiguity(
+                f"Took line {line} ({' '.join(top)[:60]!r}), the only row, for a link. If it is a "
+                "header, the rows below it are missing; if not, give header=False."
+            )
+        )
+    return False
+
+
+def _repeats_first_column(top: list[str], body: list[Column]) -> bool:
+    """Whether the row lists what the first column does below it, each cell once."""
     first = body[0]
     return len(first.values) == len(first.codes) > 2 and set(top[1:]) - {""} == first.distinct
+
+
+def _labels_a_matrix(line: int, top: list[str], body: list[Column], notes: list[str]) -> bool:
+    """Whether a row that repeats the first column holds labels.
+
+    The first row of a symmetric matrix without labels repeats its first column too.
+    """
+    corner, first = top[0], body[0]
+    size = len(first.codes)
+    fits_diagonal = kind_of(corner) in NUMERIC or corner == body[1].cell(0)
+    if not fits_diagonal or top[1 : size + 1] != first.values or np.isnan(first.floats).any():
+        return True
+    inner = np.nan_to_num(np.column_stack([column.floats for column in body[1 : size + 1]]))
+    if (inner != inner.T).any():
+        return True
+    if (first.floats % 1).any() or first.floats.min() < 0:  # nodes are not numbered like that
+        return False
+
+    are_like_labels = _are_like_labels(first.floats, inner)
+    if corner and not are_like_labels:
+        return False
+    if not corner and are_like_labels:
+        return True
+    # A few weights may be in order by chance.
+    is_header = not corner or size > 4 or np.unique(inner).tolist() == [0, 1]
+    notes.append(
+        Ambiguity(
+            f"Took line {line} ({' '.join(top)[:60]!r}) and the first column for "
+            f"{'the labels of a matrix' if is_header else 'the weights of a node'}. If they are "
+            "labels, give header=True; if they are weights, header=False."
+        )
+    )
+    return is_header
+
+
+def _are_like_labels(numbers: np.ndarray, weights: np.ndarray) -> bool:
+    """Whether these whole numbers are in order, leave none out, or are unlike the `weights`."""
+    are_counted = (np.diff(numbers) > 0).all() or np.ptp(numbers) + 1 == len(numbers)
+    are_larger = np.median(numbers) > 2 * weights.max()
+    return bool(are_counted or are_larger or (weights % 1).any())
 
 
 def _has_isolated_link(body: list[Column]) -> bool:

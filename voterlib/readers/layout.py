@@ -10,7 +10,7 @@ from numbers import Integral
 import numpy as np
 
 from .evidence import find_ends
-from .names import is_timely, role_of
+from .names import is_timely, may_be_relation, role_of
 from .side_columns import SIDE_ROLES, side_role
 from .table import Table
 from .table import title as title  # released under this module's name
@@ -103,6 +103,10 @@ def find_layout(table: Table, columns: Columns | None, timed: bool) -> Layout:
         elif role not in stated_sides:
             layout.sides[k] = role
     layout.time = layout.time or find_time(table, layout.ends, free, timed, layout.notes)
+    # A name such as type says too little to keep its column from being a node or the time.
+    vague = [k for k in free if k not in layout.time and may_be_relation(table.columns[k].name)]
+    if vague and not layout.side("relation"):
+        layout.sides[vague[0]] = "relation"
     return layout
 
 

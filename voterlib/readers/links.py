@@ -13,7 +13,8 @@ from voterlib.inputs.graphs import Graph, keep_nodes, merge_repeated_links, pair
 from voterlib.inputs.labels import label_of, name_some
 
 from .ambiguities import Ambiguity
-from .names import side_role_of_name
+from .names import may_be_relation, side_role_of_name
+from .values import words_as_numbers
 
 
 @dataclass
@@ -28,6 +29,8 @@ class Links:
     relations: np.ndarray | None = None  # the name of each row's relation, if the file says
     weight: str = ""  # the attribute that was stated to be the weight
     is_unnamed: bool = False  # only their places say what the columns of values are
+    # Values that are no attributes, being words or having gaps, but may say that a row is no link.
+    marks: dict[str, np.ndarray] = field(default_factory=dict)
 
     def select(self, rows: np.ndarray) -> "Links":
         """These rows, with all the nodes."""
@@ -35,6 +38,7 @@ class Links:
             self,
             pairs=self.pairs[rows],
             attributes={name: values[rows] for name, values in self.attributes.items()},
+            marks={name: values[rows] for name, values in self.marks.items()},
             one_way=None if self.one_way is None else self.one_way[rows],
             relations=None if self.relations is None else self.relations[rows],
         )
@@ -60,6 +64,7 @@ def from_records(
     if one_way is not None:
         links.one_way = np.array(one_way, bool)
     keys = {key for record in records for key in record} - {"id", "networkx_key"}
+    relation_key = _relation_key(keys, records)
     for key in sorted(keys, key=str):
         values = [record.get(key) for record in records]
         n_lacking = sum(not isinstance(value, Real) for value in values)
@@ -70,12 +75,34 @@ def from_records(
             if links.one_way is not None:
                 has_direction &= links.one_way
             links.one_way = has_direction
-        elif side_role_of_name(str(key)) == "relation":
+        elif key == relation_key:
             names = ["" if value is None else label_of(value) for value in values]
             links.relations = np.array(names, dtype=object)
         elif n_lacking:
             notes.append(f"Left out {key!r}: {n_lacking:,} links have no number for it.")
+            marks = _as_marks(values)
+            if marks is not None:
+                links.marks[str(key)] = marks
     return links
+
+
+def _relation_key(keys: set[Any], records: list[dict[Any, Any]]) -> Any:
+    """The attribute that names the links' relations, or None. Gephi's type is a direction."""
+    ordered = sorted(keys, key=str)
+    named = [key for key in ordered if side_role_of_name(str(key)) == "relation"]
+    if named:
+        return named[-1]
+    for key in filter(lambda key: may_be_relation(str(key)), ordered):
+        if not any(record.get(key) in ("Directed", "Undirected", "Mutual") for record in records):
+            return key
+    return None
+
+
+def _as_marks(values: list[Any]) -> np.ndarray | None:
+    """Numbers with NaN for the gaps, or words such as yes and no as numbers; or else None."""
+    if any(isinstance(value, Real) for value in values):
+        return np.array([value if isinstance(value, Real) else np.nan for value in values], float)
+    return words_as_numbers("" if value is None else str(value) for value in values)
 
 
 def labels_or_ids(labels: Mapping[Any, Any], notes: list[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 import scipy.io
@@ -64,14 +65,16 @@ def _is_matrix(table: Table, square: np.ndarray, notes: list[str]) -> bool:
         return False
     if np.isin(square, (0, 1)).all():
         return True
-    # Up to four columns of numbers may well be a short list of links, so they need both signs.
+    # A few columns of numbers may well be a short list of links, so they need more evidence.
     is_symmetric, has_zero_diagonal = (square == square.T).all(), not square.diagonal().any()
-    if (is_symmetric and has_zero_diagonal) or (size > 4 and (is_symmetric or has_zero_diagonal)):
+    if is_symmetric and (size > 3 or np.ptp(square.diagonal()) == 0):
+        return True
+    if has_zero_diagonal and size > 4:
         return True
     if has_zero_diagonal:
         options = ["columns='matrix'", "columns='i j w'"]
         raise_unclear_layout(table, "this may be an adjacency matrix", options)
-    if size > 4:
+    if size > 4 or is_symmetric:
         notes.append(
             Ambiguity("Took this square table for a list of links; if not, give columns='matrix'.")
         )
@@ -85,6 +88,7 @@ def _square_block(table: Table, stated: bool) -> tuple[list[Column], list[str]] 
         table = Table(others)  # each row ends in a delimiter
     if abs(len(table) - len(table.columns)) > 1:
         return None
+    table = Table([_with_truth_as_numbers(column) for column in table.columns])
     top = table.names
     has_spare_row = len(table) > max(len(top), 2)
     if not table.has_names and has_spare_row and len(set(table.row(0))) == len(top):
@@ -116,12 +120,21 @@ def _square_block(table: Table, stated: bool) -> tuple[list[Column], list[str]] 
     return (columns, labels) if _are_numeric(columns) else None
 
 
+def _with_truth_as_numbers(column: Column) -> Column:
+    """A column of true and false, as in a logical matrix from R or pandas, as 1 and 0."""
+    digits = {"true": "1", "false": "0", "yes": "1", "no": "0", "": ""}
+    if not all(cell.lower() in digits for cell in column.values):
+        return column
+    return replace(column, values=[digits[cell.lower()] for cell in column.values])
+
+
 def _are_numeric(columns: list[Column]) -> bool:
     return all(column.kind in (*NUMERIC, "empty") for column in columns)
 
 
 def read_matrix_market(text: str, notes: list[str]) -> Links:
     """The links of a Matrix Market file, whose nodes are 1 to n."""
+    source.require_memory(source.BYTES_PER_LINK * text.count("\n"))
     lines = [line.strip() for line in text.split("\n")]
     banner = next(line for line in lines if re.match("(?i)%+MatrixMarket", line))
     kind = " ".join(banner.lower().split()[1:])  # such as "matrix coordinate real general"

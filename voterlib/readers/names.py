@@ -30,6 +30,9 @@ _NODE_KINDS = dict.fromkeys(_PEOPLE.split(), "person") | {word: word for word in
 _LABEL_WORDS = {"id", "ids", "idx", "index", "key", "code", "no", "nr", "num", "number", "name"}
 _GROUPS = {"h", "hh", "hhid", "household", "house", "family", "village", "school", "class"}
 _GROUPS |= {"classroom", "colony", "compound", "team"}
+_SESSIONS = {"session", "group", "cohort", "batch", "trial", "experiment", "study", "site", "game"}
+_TIES = "tie link edge friend friends friendship contact met knows connected linked present"
+_SIGNS = "sign signed polarity valence sentiment rating trust"
 _MEMBERS = {"m", "member", "person", "individual", "pupil", "student"}
 _SECOND_OF_PAIR = {"1": "2", "a": "b", "i": "j"}
 _STATES = {"age", "x", "y", "lat", "lon", "status", "state", "room", "location", "place"}
@@ -79,6 +82,24 @@ def side_role_of_name(name: str) -> str:
     return "relation" if re.fullmatch("(relation|layer)(id|name|type)?", joined) else ""
 
 
+def may_be_relation(name: str) -> bool:
+    """Whether a name such as type or edge_kind may be that of a relation, if no other name is."""
+    of_links = "edge|link|tie|relation|relationship|interaction|contact"
+    pattern = f"({of_links})?(type|kind)|relationship|interaction"
+    return bool(re.fullmatch(pattern, "".join(words_of(name))))
+
+
+def is_tie(name: str) -> bool:
+    """Whether a name such as is_friend or sign says that its values tell friends from others."""
+    words = [word for word in words_of(name) if word not in ("is", "are", "has", "edge", "link")]
+    return (" ".join(words) or name.lower()) in f"{_TIES} {_SIGNS}".split()
+
+
+def describes_link(name: str) -> bool:
+    """Whether the name is that of something a link may or may not be, such as mutual."""
+    return not {"mutual", "reciprocal", "reciprocated", "same"}.isdisjoint(words_of(name))
+
+
 def kind_of_node(name: str) -> str:
     """What a name such as user_id or movieId counts: person, movie and so on; else empty.
 
@@ -92,6 +113,11 @@ def kind_of_node(name: str) -> str:
 def is_group(name: str) -> bool:
     """Whether the name is that of a group which may number its members, such as household."""
     return not _GROUPS.isdisjoint(words_of(name)) and not is_member(name)
+
+
+def is_session(name: str) -> bool:
+    """Whether the name is that of an occasion, for which people may be numbered afresh."""
+    return not _SESSIONS.isdisjoint(words_of(name)) and not is_member(name)
 
 
 def is_surname(name: str) -> bool:
@@ -143,6 +169,10 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     if roles.count("i") == roles.count("j") == 1:
         return roles.index("i"), roles.index("j")
     words = [words_of(re.sub(r"(?i)(?<=[\d_ ])[_ ]?id$", "", name)) for name in names]
+    if words.count(["tail"]) == words.count(["head"]) == 1:
+        # Arrows go from tail to head, but in a knowledge graph from head to tail. Keep the order.
+        first, second = sorted((words.index(["tail"]), words.index(["head"])))
+        return first, second
     pairs = []
     for k, name in enumerate(words):
         if len(name) < 2 or name[-1] not in _SECOND_OF_PAIR or is_timely(names[k]):

@@ -15,7 +15,16 @@ from .ambiguities import Ambiguity
 from .evidence import Pair
 from .layout import Layout
 from .links import ignored_rows_note, number_nodes, odd_labels
-from .names import is_group, is_id, is_member, is_surname, kind_of_node, may_name_people, words_of
+from .names import (
+    is_group,
+    is_id,
+    is_member,
+    is_session,
+    is_surname,
+    kind_of_node,
+    may_name_people,
+    words_of,
+)
 from .table import Table, title
 from .values import MISSING_VALUES, Column, count_equal_rows
 
@@ -255,6 +264,8 @@ def check_partial_labels(table: Table, layout: Layout, notes: list[str]) -> None
     ]
     if len(groups) == 1 and table.columns[i].kind == table.columns[j].kind == "whole":
         candidates.append((groups[0], groups[0]))
+    unpaired = [k for k in free if not any(k in pair for pair in candidates)]
+    candidates += [(k, k) for k in unpaired if _restarts_the_numbers(table, layout.ends, k)]
     candidates.sort(key=lambda pair: pair[0] not in groups)
     for p, q in candidates:
         needed = _recurrences_needed(table, layout.ends, (p, q))
@@ -274,6 +285,16 @@ def check_partial_labels(table: Table, layout: Layout, notes: list[str]) -> None
             )
         )
         return
+
+
+def _restarts_the_numbers(table: Table, ends: Pair, k: int) -> bool:
+    """Whether the column names sessions or groups, most of which have the same 1, or P01."""
+    column = table.columns[k]
+    if not (is_session(column.name) or is_group(column.name)):
+        return False
+    counts = _groups_of_each_label(table, ends, (k, k))
+    of_firsts = counts[counts.index.str.fullmatch(r"\D*0*[01]")]
+    return bool((2 * of_firsts > max(len(column.values), 2)).any())
 
 
 def _describe_the_nodes(table: Table, ends: Pair, pair: Pair) -> bool:
@@ -318,7 +339,7 @@ def _recurrences_needed(table: Table, ends: Pair, pair: Pair) -> float | None:
     node, p, q = (table.columns[k] for k in (ends[0], *pair))
     n_labels = len(node.distinct | table.columns[ends[1]].distinct)
     if p is q:
-        return max(2, 0.5 * n_labels)
+        return 2 if _restarts_the_numbers(table, ends, pair[0]) else max(2, 0.5 * n_labels)
     if is_group(p.name) or is_surname(p.name):
         return 1
     if is_group(node.name) and (is_member(p.name) or is_id(p.name)):

@@ -15,7 +15,7 @@ from voterlib.inputs.labels import name_some
 from .layout import join
 from .names import words_of
 from .nodes import plain_number
-from .source import read_text
+from .source import name_in_errors, read_text
 from .table import Table, from_text
 from .values import NUMERIC, Column, count_equal_rows, kind_of
 
@@ -46,10 +46,8 @@ def parse_initial(
             "initial must be a chance such as 0.5, opinions such as 0,1,1, the word distinct, "
             f"or a file of labels and opinions, but there is no file {text!r}"
         )
-    try:
+    with name_in_errors(path.name):
         return _read_opinions(path, [str(label) for label in labels], reading)
-    except ValueError as error:
-        raise ValueError(f"{path.name}: {error}") from None
 
 
 def _read_opinions(

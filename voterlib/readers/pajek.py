@@ -47,6 +47,7 @@ class _Section:
 
 def read_pajek(text: str, notes: list[str]) -> Links:
     source.check_limit(len(text), source.MAX_MARKUP_BYTES, "bytes of Pajek")
+    source.require_memory(source.BYTES_PER_LINK * text.count("\n"))
     vertices, sections = _first_network(_sections(text), notes)
     by_number, n_first_mode = _vertices(vertices)
     matrices = [section for section in sections if section.kind == "matrix"]

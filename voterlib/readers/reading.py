@@ -1,9 +1,7 @@
 """One reading of a file: its options, and the steps that take it to a Graph or to Contacts."""
 
 import os
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,17 +13,20 @@ from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.labels import label_of
+from voterlib.inputs.reading_warning import warn_of_reading
 
 from . import matrices, nodes, side_columns, weights
-from .ambiguities import Ambiguity, ReadingWarning
+from .ambiguities import Ambiguity
 from .formats import find_format
 from .layout import Columns, Layout, expected_header, find_layout
 from .links import Links, between_two, keep_relations, note_dropped_directions, to_graph
-from .source import read_text
+from .repeats import handle_repeats
+from .source import name_in_errors, read_text
 from .table import Table, from_frame, from_text, title
 from .times import read_times
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+DROP_OR_KEEP = (None, "drop", "keep")
 
 
 @dataclass(kw_only=True)
@@ -49,6 +50,7 @@ class Reading:
     literal_labels: bool
     relation: Any
     zero_weights: str | None
+    negative_weights: str | None
     notes: list[str] = field(default_factory=list, init=False)
 
     @classmethod
@@ -75,7 +77,8 @@ class Reading:
             ("sheet", isinstance(self.sheet, str | None), "a sheet's name"),
             ("bipartite", isinstance(self.bipartite, bool | None), "True, False or None"),
             ("literal_labels", isinstance(self.literal_labels, bool), "True or False"),
-            ("zero_weights", self.zero_weights in (None, "drop", "keep"), "'drop' or 'keep'"),
+            ("zero_weights", self.zero_weights in DROP_OR_KEEP, "'drop' or 'keep'"),
+            ("negative_weights", self.negative_weights in DROP_OR_KEEP, "'drop' or 'keep'"),
         ):
             if not valid:
                 raise ValueError(f"{name} must be {expected}, not {getattr(self, name)!r}")
@@ -88,30 +91,24 @@ class Reading:
             given = type(self.source).__name__
             raise TypeError(f"source must be a path or a DataFrame, not {given}")
 
-    @contextmanager
-    def _name_in_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except ValueError as error:
-            raise ValueError(f"{self.name}: {error}") from None
-
     def graph(self) -> Graph:
-        with self._name_in_errors():
+        with name_in_errors(self.name):
             loaded = self._load()
             if isinstance(loaded, Table):
                 table, layout, links = self._read_rows(loaded, timed=False)
                 links.attributes = weights.read_attributes(table, layout, self.decimal, self.notes)
                 stated = [table.columns[k].name for k in layout.weights]
                 links.weight = next((name for name in stated if name in links.attributes), "")
+                links.marks = weights.read_marks(table, layout, links.attributes)
             elif self.ignored:
                 links = loaded.without(self.ignored, self.notes)
             else:
                 links = loaded
             return to_graph(self._wanted_rows(links), self.name, self.notes, self.directed)
 
-    def contacts(self, dayfirst: bool | None) -> Contacts:
+    def contacts(self, dayfirst: bool | None, repeats: str | None, gap: float | None) -> Contacts:
         notes = self.notes
-        with self._name_in_errors():
+        with name_in_errors(self.name):
             loaded = self._load()
             if not isinstance(loaded, Table):
                 raise ValueError(
@@ -125,11 +122,14 @@ class Reading:
             links.attributes["time"] = times - offsets
             weight_columns = weights.weight_columns(table, layout)
             if weight_columns:
-                links.attributes["weight"] = table.columns[weight_columns[0]].floats
+                links.attributes["weight"] = weights.rough_values(table.columns[weight_columns[0]])
+            if not layout.weights:
+                links.marks = weights.read_marks(table, layout, links.attributes)
             _note_unused_columns(table, layout, notes)
 
             links = self._wanted_rows(links, by_row=True)
             links = links.select(between_two(links.pairs, "self-contacts", notes))
+            links = handle_repeats(links, repeats, self.directed, notes)
             note_dropped_directions(links, self.directed, notes)
             if self.directed and links.one_way is not None and not links.one_way.all():
                 raise ValueError(
@@ -143,6 +143,7 @@ class Reading:
                 name=self.name,
                 directed=self.directed,
                 unit=unit,
+                gap=gap,
             )
         n_repeats = (contacts.intervals() == 0).sum()
         if n_repeats:
@@ -153,7 +154,7 @@ class Reading:
     def warn_of_ambiguities(self) -> None:
         """Give each warning once, pointing at the line that called the reader."""
         for note in dict.fromkeys(note for note in self.notes if isinstance(note, Ambiguity)):
-            warnings.warn(f"{self.name}: {note}", ReadingWarning, stacklevel=3)
+            warn_of_reading(self.name, note)
 
     def _load(self) -> Table | Links:
         """A table of rows, or the links of a graph file or a matrix."""
@@ -161,7 +162,7 @@ class Reading:
         if isinstance(self.source, pd.DataFrame):
             loaded = from_frame(self.source)
         else:
-            loaded = self._load_file(Path(self.source))
+            loaded = self._load_file(Path(os.path.expanduser(self.source)))
         if isinstance(loaded, Table):
             is_stated_matrix = isinstance(self.columns, str) and self.columns == "matrix"
             matrix = None
@@ -179,7 +180,7 @@ class Reading:
         return loaded
 
     def _load_file(self, path: Path) -> Table | Links:
-        text = read_text(path.expanduser(), self.encoding, self.notes, self.sheet)
+        text = read_text(path, self.encoding, self.notes, self.sheet)
         if self.skip:  # the skipped lines stay, empty, so that messages give true line numbers
             *skipped, rest = (text + "\n").split("\n", self.skip)
             text = "\n" * len(skipped) + rest
@@ -232,8 +233,9 @@ class Reading:
             nodes.check_partial_labels(table, layout, self.notes)
 
     def _wanted_rows(self, links: Links, by_row: bool = False) -> Links:
-        """The rows that `relation` and `zero_weights` leave."""
+        """The rows that `relation`, `negative_weights` and `zero_weights` leave."""
         links = keep_relations(links, _as_labels(self.relation) or None, self.notes)
+        links = weights.handle_negative_weights(links, self.negative_weights, self.notes)
         return weights.handle_zero_weights(
             links, self.zero_weights, self.notes, directed=self.directed, by_row=by_row
         )

@@ -6,19 +6,30 @@ import gzip
 import io
 import lzma
 import re
+import traceback
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from voterlib.inputs import memory
+
 MAX_ROWS = 10_000_000  # also the most nodes and entries of a matrix
 MAX_CELLS = 100_000_000
 MAX_BYTES = 1_000_000_000  # unpacked
 MAX_MARKUP_BYTES = 100_000_000  # graph files, which are held as Python objects
 SPARE_LINES = 1000  # room for a header and comments in a file of MAX_ROWS rows
+
+# What reading takes at its peak, as measured on CPython.
+BYTES_PER_LINK = 250  # of a Matrix Market or Pajek file
+BYTES_PER_CHARACTER = 20  # of another graph file
+_COPIES_OF_TEXT = 3  # as bytes, as text, and with its line ends mended
+_IF_TOO_LARGE = "read a part of it, or use a machine with more memory"
 
 _ZIP = b"PK\x03\x04"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -36,10 +47,36 @@ _BYTE_ORDER_MARKS = {
 }
 
 
+@contextmanager
+def name_in_errors(name: str) -> Iterator[None]:
+    """Start a refusal with the file's name, and give words to a lack of memory."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # or else the error holds on to what was read
+        reason = str(error)
+        if not reason.endswith(_IF_TOO_LARGE):  # `require_memory` did not foresee it
+            reason = f"the memory ran out while it was read: {_IF_TOO_LARGE}"
+        raise MemoryError(f"{name}: {reason}") from None
+
+
 def check_limit(size: int, limit: int, unit: str, subject: str = "it has at least") -> None:
     """Refuse a size above its limit."""
     if size > limit:
         raise ValueError(f"too large: {subject} {size:,} {unit}, and the limit is {limit:,}")
+
+
+def require_memory(need: float) -> None:
+    """Refuse a file for whose reading these bytes are not free."""
+    memory.require(need, "reading it", _IF_TOO_LARGE)
+
+
+def check_markup(text: str, format_name: str) -> None:
+    """Refuse a graph file that is beyond the limit, or too large for the memory at hand."""
+    check_limit(len(text), MAX_MARKUP_BYTES, f"bytes of {format_name}")
+    require_memory(BYTES_PER_CHARACTER * len(text))
 
 
 def read_text(path: Path, encoding: str | None, notes: list[str], sheet: str | None = None) -> str:
@@ -86,6 +123,7 @@ def _unpack(path: Path) -> bytes:
                 carriage_returns += block.count(b"\r")
                 check_limit(size, MAX_BYTES, "bytes")
                 check_limit((line_feeds or carriage_returns) - SPARE_LINES, MAX_ROWS, "rows")
+            require_memory(_COPIES_OF_TEXT * size)
             file.seek(0)
             return file.read(size)
     except _UNPACKING_ERRORS as error:
@@ -96,7 +134,9 @@ def _unzip(data: bytes, notes: list[str]) -> bytes:
     """The one file in a zip archive. A workbook, which is such an archive too, stays as it is."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            check_limit(sum(item.file_size for item in archive.infolist()), MAX_BYTES, "bytes")
+            size = sum(item.file_size for item in archive.infolist())
+            check_limit(size, MAX_BYTES, "bytes")
+            require_memory(_COPIES_OF_TEXT * size)
             names = [name for name in archive.namelist() if not _NOT_DATA.search(name)]
             if "xl/workbook.xml" in names:
                 return data
@@ -120,6 +160,8 @@ def _workbook(data: bytes, sheet: str | None, notes: list[str]) -> str:
     try:
         options = {"header": None, "dtype": object, "na_filter": False, "engine": "openpyxl"}
         sheets = pd.read_excel(io.BytesIO(data), sheet_name=None, **options)
+    except MemoryError:
+        raise
     except Exception as error:  # openpyxl's errors share no base class
         raise ValueError(f"this is no readable workbook ({error})") from error
     filled = [name for name, frame in sheets.items() if not frame.empty]

@@ -34,6 +34,7 @@ _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 _SHEET_ERROR = re.compile(r"\s*#(N/A|NAME\?|[A-Z/0]+!)")  # a broken cell, not a comment
 _IF_NO_COMMENTS = "If their first character is part of a label, give comments=''"
 _SAMPLE_ROWS = 200  # that settle the delimiter and the width
+_SAMPLE_CHARACTERS = 200_000  # that tell how much memory the cells will take
 _MAX_TITLE_LINES = 10
 
 
@@ -114,6 +115,8 @@ def from_text(
     if too_long:
         line = text.count("\n", 0, too_long.start()) + 1
         raise ValueError(f"too large: line {line} is beyond the limit of 100,000 characters")
+    if len(text) > _SAMPLE_CHARACTERS:
+        source.require_memory(_bytes_to_read(text, delimiter, comments))
     lines = text.split("\n")
     delimiter = delimiter or _find_delimiter(lines, comments)
 
@@ -157,6 +160,19 @@ def from_text(
     _check_comments([(k, lines[k - 1].strip()) for k in comment_lines], columns, delimiter, notes)
     konect = re.match(r"\s*%\s*(sym|asym|bip)\s", text)
     return Table(columns, None if delimiter == ";" else ".", konect[1] if konect else "")
+
+
+def _bytes_to_read(text: str, delimiter: str | None, comments: str) -> int:
+    """About the most memory that reading this table takes, going by the width of its first rows."""
+    lines, sample = text[:_SAMPLE_CHARACTERS].split("\n"), list[Row]()
+    with suppress(ValueError):  # bad quotes are reported when the rows are read
+        rows = _rows(lines, delimiter or _find_delimiter(lines, comments), comments, [])
+        sample.extend(islice(rows, _SAMPLE_ROWS))
+    width, _ = _usual_width(sample)
+    n_rows = text.count("\n") - text.count("\n\n")
+    # The factors are measured. Python shares strings of one character, so short cells take less.
+    for_cells = min(110 * width * n_rows, source.BYTES_PER_CHARACTER * len(text))
+    return for_cells + 80 * n_rows + 2 * len(text)
 
 
 def _rows(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn
@@ -26,6 +26,8 @@ NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}  # by 
 NUMERIC = ("whole", "fraction", "stamp")  # the kinds of cell that are numbers
 MISSING_VALUES = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "unknown", "-", "?", "\\n"}
 MISSING_VALUES |= {"#ref!", "#value!", "#name?", "#div/0!"}  # a spreadsheet's broken cells
+_TRUTH = {"true": 1, "yes": 1, "t": 1, "y": 1, "false": 0, "no": 0, "f": 0, "n": 0}
+_SIGNS = {"+": 1, "positive": 1, "pos": 1, "neutral": 0, "-": -1, "negative": -1, "neg": -1}
 _SAMPLE_ROWS = 500  # that tell the kind of a column
 
 
@@ -46,6 +48,20 @@ def kind_of(cell: str) -> str:
     if re.fullmatch(CLOCK, cell):
         return "clock"
     return "text" if cell else "empty"
+
+
+def words_as_numbers(cells: Iterable[str]) -> np.ndarray | None:
+    """1 and 0 for true and false, or 1 and -1 for signs, with NaN for a missing value.
+
+    None if a cell holds something else, or if none is true or positive: F alone may be a sex.
+    """
+    words = [cell.strip().lower() for cell in cells]
+    for meanings in (_TRUTH, _SIGNS):
+        if all(word in meanings or word in MISSING_VALUES or not word for word in words):
+            numbers = np.array([meanings.get(word, np.nan) for word in words], float)
+            if (numbers > 0).any():
+                return numbers
+    return None
 
 
 def _to_float(cell: str, mark: str) -> float:

@@ -122,15 +122,28 @@ def read_graphml(text: str, notes: list[str]) -> Links:
         one_way.append(is_directed)
 
     nodes: dict[str, str | None] = {}
+    name_key = root.find("key[@for='node'][@attr.name='name']")
     linked = {end for pair in ends for end in pair}
     for node in graph.iter("node"):
         is_group = node.find("graph") is not None
         if is_group:
             notes.append("Nested graphs were merged; a group with no link of its own is no node.")
         if not is_group or node.get("id") in linked:
-            nodes[_required(node, "id", "GraphML")] = None
+            nodes[_required(node, "id", "GraphML")] = _data(node, name_key)
     _add_undeclared(nodes, ends, notes)
-    return from_records(list(nodes), numbered_pairs(nodes, ends), records, one_way, notes)
+    labels = list(nodes)
+    # igraph numbers the nodes n0, n1 and so on, and keeps what the user calls them as their name.
+    if any(nodes.values()) and labels == [f"n{k}" for k in range(len(labels))]:
+        labels = labels_or_ids(nodes, notes)
+    return from_records(labels, numbered_pairs(nodes, ends), records, one_way, notes)
+
+
+def _data(node: Element, key: Element | None) -> str | None:
+    """What a GraphML node holds under this key, if anything."""
+    for item in node.iterfind("data"):
+        if key is not None and item.get("key") == key.get("id"):
+            return (item.text or "").strip()
+    return None
 
 
 def _graphml_edges(top: Element) -> Iterator[tuple[Element, bool]]:
@@ -149,7 +162,7 @@ def _graphml_edges(top: Element) -> Iterator[tuple[Element, bool]]:
 
 def _parse(text: str, format_name: str) -> Element:
     """The document, with the namespace taken off the tags that are its own."""
-    source.check_limit(len(text), source.MAX_MARKUP_BYTES, f"bytes of {format_name}")
+    source.check_markup(text, format_name)
     start = text.index("<")
     try:
         root = ElementTree.fromstring(text[start:])

@@ -1,0 +1,65 @@
+"""Telling the labels of a matrix from its first row of weights."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import voterlib as vl
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def symmetric(values):
+    upper = np.triu(values, 1)
+    return upper + upper.T
+
+
+def text_of(matrix):
+    return "".join(" ".join(f"{value:g}" for value in row) + "\n" for row in matrix)
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 12])
+@pytest.mark.parametrize("diagonal", [0, 1, np.nan])
+def test_random_weights_keep_the_first_node(write, size, diagonal):
+    matrix = symmetric(np.random.default_rng(size).random((size, size)))
+    np.fill_diagonal(matrix, diagonal)
+    np.savetxt(path := write(""), matrix)
+    frame = pd.DataFrame(matrix)
+    for text in (path.read_text(), frame.to_csv(header=False, index=False), frame.to_csv()):
+        weights = vl.read_graph(write(text)).attributes["weight"]
+        assert weights.tolist() == matrix[np.triu_indices(size, 1)].tolist()
+
+
+def test_whole_weights_keep_the_first_node(write):
+    matrix = symmetric(np.random.default_rng(1).permutation(36).reshape(6, 6) + 1)
+    assert vl.read_graph(write(text_of(matrix))).n_links == 15
+
+
+@pytest.mark.parametrize(
+    ("first_row", "weight", "n_nodes"),
+    [([3, 4, 8], 6, 4), ([1, 2, 3, 4, 5], 6, 5), ([3, 1, 2], 1, 3), ([90, 20, 70], 6, 4)],
+)
+def test_a_first_row_that_may_be_labels_gets_a_warning(write, first_row, weight, n_nodes):
+    matrix = symmetric(np.full((len(first_row) + 1,) * 2, weight))
+    matrix[0, 1:] = matrix[1:, 0] = first_row
+    path = write(text_of(matrix))
+    with pytest.warns(vl.ReadingWarning, match="header=True.*header=False"):
+        assert vl.read_graph(path).n_nodes == n_nodes
+    assert vl.read_graph(path, header=False).n_nodes == len(matrix)
+    assert vl.read_graph(path, header=True).labels == [str(k) for k in sorted(first_row)]
+
+
+def test_a_matrix_of_true_and_false(write):
+    frame = pd.DataFrame(np.eye(4, k=1) + np.eye(4, k=-1) > 0, [*"abcd"], [*"abcd"])
+    for source in (frame, write(frame.to_csv())):
+        assert vl.read_graph(source).edges.tolist() == [[0, 1], [1, 2], [2, 3]]
+
+
+def test_a_header_without_its_matrix(write):
+    for header in (",ann,bo,cy\n", ",0,1,2\n"):
+        with pytest.raises(ValueError, match="no rows below the header"):
+            vl.read_graph(write(header))
+    for header in ("ann,bo,cy\n", "who,ann,bo,cy\n", ",ann,bo\n"):
+        with pytest.warns(vl.ReadingWarning, match="the only row.*header=False"):
+            vl.read_graph(write(header))
+        assert vl.read_graph(write(header), header=False).n_links == 1
