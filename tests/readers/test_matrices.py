@@ -30,6 +30,13 @@ def test_random_weights_keep_the_first_node(write, size, diagonal):
         assert weights.tolist() == matrix[np.triu_indices(size, 1)].tolist()
 
 
+def test_rounding_may_spoil_the_symmetry(write):
+    matrix = symmetric(np.random.default_rng(1).random((4, 4))) + np.eye(4)
+    matrix[2, 3] = np.nextafter(matrix[2, 3], 1)
+    np.savetxt(path := write(""), matrix)
+    assert vl.read_graph(path).n_links == 6
+
+
 def test_whole_weights_keep_the_first_node(write):
     matrix = symmetric(np.random.default_rng(1).permutation(36).reshape(6, 6) + 1)
     assert vl.read_graph(write(text_of(matrix))).n_links == 15
@@ -47,6 +54,19 @@ def test_a_first_row_that_may_be_labels_gets_a_warning(write, first_row, weight,
         assert vl.read_graph(path).n_nodes == n_nodes
     assert vl.read_graph(path, header=False).n_nodes == len(matrix)
     assert vl.read_graph(path, header=True).labels == [str(k) for k in sorted(first_row)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n/a,7,2,4\n7,0,5,6\n2,5,0,3\n4,6,3,0\n",
+        ",7.5,2,4\n7.5,0,5,6\n2,5,0,3\n4,6,3,0\n",
+        ",1,2,3\n1.0,0,5,6\n2,5,0,3\n3,6,3,0\n",
+    ],
+)
+def test_a_corner_that_does_not_fit_its_row_gets_a_warning(write, text):
+    with pytest.warns(vl.ReadingWarning, match="If they are labels"):
+        vl.read_graph(write(text))
 
 
 def test_a_matrix_of_true_and_false(write):

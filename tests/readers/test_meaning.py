@@ -198,12 +198,12 @@ def test_first_names_that_recur_with_other_surnames_get_a_warning(write):
     assert counts(C(path, "surname+name,pal_surname+pal_name")) == (12, 30, 30)
 
 
-@pytest.mark.parametrize("length", [0, 3, 40])
+@pytest.mark.parametrize("length", [0, 3, 40, np.inf])
 def test_the_table_of_networkdynamic(write, length):
     header = '"","onset","terminus","tail","head","onset.censored","terminus.censored","duration"\n'
     spells = [(1, 1, 2), (2, 3, 1), (4, 2, 3), (6, 1, 2)]
     rows = [
-        f'"{k}",{t},{t + length},{i},{j},{t == 1},FALSE,{length}\n'
+        f'"{k}",{t},{t + length if t > 2 else t + min(length, 40)},{i},{j},{t == 1},FALSE,{length}\n'
         for k, (t, i, j) in enumerate(spells, 1)
     ]
     path = write(header + "".join(rows))

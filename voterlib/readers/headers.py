@@ -139,22 +139,26 @@ def _labels_a_matrix(line: int, top: list[str], body: list[Column], notes: list[
     """
     corner, first = top[0], body[0]
     size = len(first.codes)
-    fits_diagonal = kind_of(corner) in NUMERIC or corner == body[1].cell(0)
-    if not fits_diagonal or top[1 : size + 1] != first.values or np.isnan(first.floats).any():
+    if top[1 : size + 1] != first.values or np.isnan(first.floats).any():
         return True
     inner = np.nan_to_num(np.column_stack([column.floats for column in body[1 : size + 1]]))
-    if (inner != inner.T).any():
+    is_mirrored = np.isclose(inner, inner.T)[inner != 0]
+    if 2 * is_mirrored.sum() < len(is_mirrored):  # rounding or a slip does not spoil that many
         return True
-    if (first.floats % 1).any() or first.floats.min() < 0:  # nodes are not numbered like that
+
+    # The corner and the rest of the row each speak for labels, for weights, or for neither.
+    is_diagonal = kind_of(corner) in NUMERIC or corner == body[1].cell(0)
+    is_title = not is_diagonal and corner.lower() not in MISSING_VALUES
+    are_whole = not (first.floats % 1).any() and first.floats.min() >= 0
+    are_like_labels = are_whole and _are_like_labels(first.floats, inner)
+    is_weight = is_diagonal and corner != ""
+    if (is_title and are_whole) or (are_like_labels and not is_weight):
+        return True
+    if (is_diagonal and not are_whole) or (is_weight and not are_like_labels):
         return False
 
-    are_like_labels = _are_like_labels(first.floats, inner)
-    if corner and not are_like_labels:
-        return False
-    if not corner and are_like_labels:
-        return True
-    # A few weights may be in order by chance.
-    is_header = not corner or size > 4 or np.unique(inner).tolist() == [0, 1]
+    # They disagree. A few weights may be in order by chance, but many are not.
+    is_header = not is_weight or size > 4 or np.unique(inner).tolist() == [0, 1]
     notes.append(
         Ambiguity(
             f"Took line {line} ({' '.join(top)[:60]!r}) and the first column for "

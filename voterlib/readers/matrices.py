@@ -37,6 +37,14 @@ def from_table(table: Table, stated: bool, decimal: str | None, notes: list[str]
     if not stated and not _is_matrix(table, rough, notes):
         return None
 
+    if not labels and not columns[0].cell(0) and columns[-1].cell(size - 1):
+        notes.append(
+            Ambiguity(
+                "Took the first row and column for the weights of a node, though their corner is "
+                "blank. If they are labels, make them the same; if not, put a 0 in the corner."
+            )
+        )
+
     matrix = np.zeros((size, size))
     for k, column in enumerate(columns):
         filled = column.per_row([bool(cell) for cell in column.values])
@@ -66,8 +74,9 @@ def _is_matrix(table: Table, square: np.ndarray, notes: list[str]) -> bool:
     if np.isin(square, (0, 1)).all():
         return True
     # A few columns of numbers may well be a short list of links, so they need more evidence.
-    is_symmetric, has_zero_diagonal = (square == square.T).all(), not square.diagonal().any()
-    if is_symmetric and (size > 3 or np.ptp(square.diagonal()) == 0):
+    is_symmetric = np.allclose(square, square.T, rtol=1e-12, atol=0)  # but for rounding
+    has_zero_diagonal = not square.diagonal().any()
+    if is_symmetric and (size > 3 or np.allclose(square.diagonal(), square[0, 0], rtol=1e-12)):
         return True
     if has_zero_diagonal and size > 4:
         return True

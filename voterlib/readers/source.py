@@ -68,9 +68,9 @@ def check_limit(size: int, limit: int, unit: str, subject: str = "it has at leas
         raise ValueError(f"too large: {subject} {size:,} {unit}, and the limit is {limit:,}")
 
 
-def require_memory(need: float) -> None:
+def require_memory(need: float, what: str = "reading it") -> None:
     """Refuse a file for whose reading these bytes are not free."""
-    memory.require(need, "reading it", _IF_TOO_LARGE)
+    memory.require(need, what, _IF_TOO_LARGE)
 
 
 def check_markup(text: str, format_name: str) -> None:
@@ -123,7 +123,7 @@ def _unpack(path: Path) -> bytes:
                 carriage_returns += block.count(b"\r")
                 check_limit(size, MAX_BYTES, "bytes")
                 check_limit((line_feeds or carriage_returns) - SPARE_LINES, MAX_ROWS, "rows")
-            require_memory(_COPIES_OF_TEXT * size)
+            require_memory(_COPIES_OF_TEXT * size, "its text alone")
             file.seek(0)
             return file.read(size)
     except _UNPACKING_ERRORS as error:
@@ -136,7 +136,7 @@ def _unzip(data: bytes, notes: list[str]) -> bytes:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(item.file_size for item in archive.infolist())
             check_limit(size, MAX_BYTES, "bytes")
-            require_memory(_COPIES_OF_TEXT * size)
+            require_memory(_COPIES_OF_TEXT * size, "its text alone")
             names = [name for name in archive.namelist() if not _NOT_DATA.search(name)]
             if "xl/workbook.xml" in names:
                 return data

@@ -184,6 +184,9 @@ def _choose_among(
 
     readings = {k: _readings(columns[k]) for k in likely}
     if len(likely) == 2:
+        named = {span_end(columns[k].name): k for k in likely}
+        if named.keys() == {"start", "end"} and not all(readings.values()):  # such as an end of Inf
+            return _start_of_span(table, named["start"], named["end"], notes)
         are_alike = first_score == second_score and first.kind == second.kind
         for a, b in permutations(sorted(likely)):
             is_named_end = span_end(columns[b].name) == "end"
