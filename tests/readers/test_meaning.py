@@ -201,10 +201,10 @@ def test_first_names_that_recur_with_other_surnames_get_a_warning(write):
 @pytest.mark.parametrize("length", [0, 3, 40, np.inf])
 def test_the_table_of_networkdynamic(write, length):
     header = '"","onset","terminus","tail","head","onset.censored","terminus.censored","duration"\n'
-    spells = [(1, 1, 2), (2, 3, 1), (4, 2, 3), (6, 1, 2)]
+    spells = [(1, 0, 1, 2), (2, 0, 3, 1), (4, length, 2, 3), (6, length, 1, 2)]
     rows = [
-        f'"{k}",{t},{t + length if t > 2 else t + min(length, 40)},{i},{j},{t == 1},FALSE,{length}\n'
-        for k, (t, i, j) in enumerate(spells, 1)
+        f'"{k}",{t},{t + span},{i},{j},{t == 1},FALSE,{span}\n'
+        for k, (t, span, i, j) in enumerate(spells, 1)
     ]
     path = write(header + "".join(rows))
     contacts = C(path, directed=True)

@@ -169,10 +169,6 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     if roles.count("i") == roles.count("j") == 1:
         return roles.index("i"), roles.index("j")
     words = [words_of(re.sub(r"(?i)(?<=[\d_ ])[_ ]?id$", "", name)) for name in names]
-    if words.count(["tail"]) == words.count(["head"]) == 1:
-        # Arrows go from tail to head, but in a knowledge graph from head to tail. Keep the order.
-        first, second = sorted((words.index(["tail"]), words.index(["head"])))
-        return first, second
     pairs = []
     for k, name in enumerate(words):
         if len(name) < 2 or name[-1] not in _SECOND_OF_PAIR or is_timely(names[k]):
@@ -181,4 +177,8 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
         partner = [*stem, _SECOND_OF_PAIR[name[-1]]]
         if partner in words and [*stem, "3"] not in words:  # x1, x2, x3 are a series, not a pair
             pairs.append((k, words.index(partner)))
+    if not pairs and words.count(["tail"]) == words.count(["head"]) == 1:
+        # Arrows go from tail to head, but in a knowledge graph from head to tail. Keep the order.
+        first, second = sorted((words.index(["tail"]), words.index(["head"])))
+        return first, second
     return pairs[0] if len(pairs) == 1 else None
