@@ -47,6 +47,18 @@ def test_a_warning_gives_the_flag_that_ends_it(run):
     assert run(f"replay log.csv --runs 20 {re.search('--ignore=[^;]+', err)[0]}")[::2] == (0, "")
 
 
+@pytest.mark.filterwarnings("default::voterlib.ReadingWarning")
+def test_the_gap_and_the_repeats_have_flags(run):
+    times = [900 * talk + lag for talk in range(4) for lag in (0, 19, 40, 60)]
+    text = "t,i,j\n" + "".join(f"{time},a,b\n{time},b,a\n" for time in times)
+    _, _, err = run("replay log.csv --runs 20 --merge", text)
+    assert "--repeats='drop'" in err and "--gap=30 " in err
+    status, out, err = run("replay log.csv --runs 20 --merge --repeats drop --gap 30", text)
+    assert (status, err) == (0, "") and "Conversations: 3 intervals" in out
+    _, out, _ = run("inspect log.csv --merge --repeats drop --gap 30", text)
+    assert "Merged 16 rows into 4 conversations" in out
+
+
 def test_replay_says_what_it_cannot_conclude(run):
     assert "no verdict" in run("replay log.csv --ignore --runs 20 --max-time 1")[1]
     status, out, _ = run("replay log.csv --runs 20", "i,j,t\na,b,1\nb,c,4\n")

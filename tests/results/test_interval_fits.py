@@ -73,6 +73,10 @@ def test_merged_conversations_are_not_mistaken_for_a_dead_time():
     records = [without_single_steps(seed) for seed in range(12)]
     found = [fit_laws(r, laws="exponential", resolution=1).parameters[0]["mean"] for r in records]
     assert errors_from(3, found) < 4
+    steps = np.random.default_rng(1).geometric(1 / 60, 4000)
+    talks = vl.Contacts(np.cumsum(steps[steps > 30]), [(0, 1)] * (steps > 30).sum(), gap=30)
+    mean = fit_laws(talks, laws="exponential", resolution=1).parameters[0]["mean"]
+    assert mean == pytest.approx(60, abs=4 * 60 / np.sqrt(talks.n_contacts))
     merged = record(TRUTH["exponential"][1], 0).conversations()
     assert fit_laws(merged).equals(fit_laws(merged, resolution=1))
 

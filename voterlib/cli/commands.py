@@ -10,7 +10,7 @@ from typing import Any
 
 import voterlib as vl
 
-from .arguments import READER_OPTIONS, as_flags
+from .arguments import CONTACT_OPTIONS, READER_OPTIONS, as_flags
 
 
 def reproduce(overrides: list[tuple[str, str]], **options: Any) -> None:
@@ -113,7 +113,8 @@ def inspect(file: Path, merge: bool, **options: Any) -> None:
 
     for_graph = _pop_reader_options(options)
     for_contacts = for_graph | {"merge": merge}
-    for_graph.pop("dayfirst", None)
+    for name in CONTACT_OPTIONS:
+        for_graph.pop(name, None)
     refusals: list[str] = []
     for title, read, reading in (
         ("a network, for voterlib simulate", vl.read_graph, for_graph),

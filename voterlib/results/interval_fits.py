@@ -167,7 +167,8 @@ def fit_laws(
       is at least k steps is the average of the survival function over the k-th step.
     - Gaps too short to record. Many sensors write one row a step, so the fit is conditional on a
       gap of at least one step, and repeated stamps count once. If no gap is one step long, as after
-      back-to-back rows are merged into conversations, it is conditional on at least two.
+      back-to-back rows are merged into conversations, it is conditional on at least two, or on
+      more than the record's `gap`.
     - The window. A long interval rarely fits inside the record, so the silence after each link's
       last contact counts as an interval at least that long.
 
@@ -235,6 +236,8 @@ class _Gaps:
         gaps, limits = _gaps_in_steps(contacts, self.step)
 
         shortest = 1 if (gaps == 1).any() else 2
+        if contacts.gap and contacts.intervals().min(initial=np.inf) > contacts.gap:  # merged
+            shortest = max(shortest, int(min(contacts.gap // self.step + 1, gaps.min())))
         n_cells = int(np.log(limits.max()) / np.log(_CELL_GROWTH)) + 2
         self.edges = np.unique(np.round(shortest * _CELL_GROWTH ** np.arange(n_cells)))
         cell = np.searchsorted(self.edges, gaps, "right") - 1
