@@ -241,3 +241,27 @@ def test_two_processes_share_a_store(tmp_path, computed):
     stored = simulate(tmp_path, 10_000)
     assert not computed
     assert totals == [stored.time.sum()] * 2 == [simulate(None, 10_000).time.sum()] * 2
+
+
+def test_the_table_keeps_every_digit_of_a_seed(tmp_path):
+    seeds = [1, 2**53 + 1, 2**63 + 1, 2**100 + 1]
+    for count, seed in enumerate(seeds, start=1):
+        vl.simulate(vl.ring(4), vl.Exponential(), runs=1, seed=seed, store=tmp_path)
+        assert sorted(vl.Store(tmp_path).to_frame().seed.tolist()) == seeds[:count]
+
+
+def test_the_table_tells_graphs_apart_whatever_their_names(tmp_path):
+    graphs = [nx.path_graph(4), nx.star_graph(3), nx.cycle_graph(4), nx.cycle_graph(5)]
+    graphs += [vl.as_graph(nx.cycle_graph(6), directed=True), vl.ring(4)]
+    graphs[2].name = graphs[3].name = np.int64(7)
+    graphs[4].name = Path("loop")
+    for seed, graph in enumerate(graphs):
+        vl.simulate(graph, vl.Exponential(), runs=1, seed=seed, store=tmp_path)
+    contacts = vl.Contacts([0, 1], [[0, 1], [1, 2]], name=Path("ward"))
+    vl.replay(contacts, runs=1, seed=9, store=tmp_path)
+    names = vl.Store(tmp_path).to_frame().sort_values("seed").graph
+    assert names.is_unique
+    assert names.str.replace(r", \w{8}", "", regex=True).tolist() == [
+        *["graph (4 nodes)", "graph (4 nodes)", "7 (4 nodes)", "7 (5 nodes)"],
+        *["loop (directed)", "ring(4)", "ward"],
+    ]

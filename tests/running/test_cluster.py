@@ -73,6 +73,32 @@ def test_curves_of_a_variant_are_the_same(client):
     assert remote.equals(vl.curves(*model, seed=1, **options))
 
 
+def test_a_law_from_a_notebook_reaches_the_workers_and_so_does_an_edit_to_it(client):
+    cell = """
+import voterlib as vl
+from voterlib.engines import clocks, jit, random
+
+class Stretched(vl.Exponential):
+    pass
+
+class StretchedClock(clocks.Clock, law="Stretched"):
+    of = classmethod(lambda cls, law: cls.with_fields())
+
+    @jit.inline
+    def interval(self, rng):
+        return FACTOR * random.exponential(rng)
+
+    equilibrium = interval
+"""
+    exec(cell, names := {"__name__": "__main__"})
+    options = {"graph": vl.complete(4), "engine": "direct", "runs": 1, "seed": 1}
+    plain = vl.simulate(law=vl.Exponential(), **options).time
+    one_worker = client.get_executor(workers=[min(client.nthreads())])
+    for names["FACTOR"] in (10, 3):
+        remote = vl.simulate(law=names["Stretched"](), executor=one_worker, **options)
+        assert remote.time == pytest.approx(names["FACTOR"] * plain)
+
+
 def test_a_worker_with_another_version_is_named(client):
     def relabel(version):
         import voterlib

@@ -123,3 +123,41 @@ def test_a_halted_engine_starts_no_clocks(engine):
     rng, terms = encoding.stream(1, np.ones(1, np.uint8)), encoding.terms(Start(0.5, None), 1.0)
     module.run(net, law, terms, rng, module.workspace(net, law), new_results(0, 1))
     assert rng.state[3] < 2 * net.n < net.clocks  # the generator counts its words
+
+
+# Ctrl-C lands just after a thread has started, or just after a future's lock has been taken.
+AT_A_BAD_MOMENT = """
+import itertools, threading
+from concurrent.futures import _base
+import voterlib as vl
+
+def work():
+    vl.simulate(vl.ring(5), vl.PowerLaw(3.5), engine="direct", runs=1, workers=1)
+
+work()
+kept = []  # as a notebook keeps its last error, and with it every executor in the traceback
+for owner, name in ((threading.Thread, "start"), (_base._AcquireFutures, "__enter__")):
+    sound = getattr(owner, name)
+    for turn in range(3):  # the link tables, the compilation and the batch
+        calls = itertools.count()
+
+        def interrupted(self):
+            sound(self)
+            if next(calls) == turn:
+                signal.raise_signal(signal.SIGINT)
+
+        setattr(owner, name, interrupted)
+        try:
+            work()
+        except KeyboardInterrupt as error:
+            kept.append(error)
+    setattr(owner, name, sound)
+for thread in threading.enumerate()[1:]:
+    thread.join()
+print(len(kept), signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+"""
+
+
+def test_ctrl_c_leaves_no_thread_waiting_for_ever():
+    with program(AT_A_BAD_MOMENT) as process:
+        assert process.stdout.read() == "6 True\n"

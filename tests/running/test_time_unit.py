@@ -86,3 +86,25 @@ def test_a_replay():
         return runs.time / u, runs.sweeps
 
     assert_scales(measure)
+
+
+@pytest.mark.parametrize("u", [2.0**-330, 2.0**330])
+def test_intervals_hold_at_the_ends_of_the_range_of_means(u):
+    def measure(u):
+        mean = vl.mean_time(RING, LAWS["power"](u), 0.1, method="controls", seed=5)
+        return mean.low / u, mean.high / u
+
+    np.testing.assert_allclose(measure(u), measure(1), rtol=1e-6)
+
+
+@pytest.mark.parametrize("u", [1e-200, 1e200])
+def test_times_whose_squares_do_not_fit_in_a_float_are_refused(u):
+    refused = {"expected_exception": ValueError, "match": "use another unit of time"}
+    for law in LAWS.values():
+        with pytest.raises(**refused):
+            vl.simulate(RING, law(u))
+    weighted = vl.Graph(8, RING.edges, attributes={"w": np.full(8, u)})
+    with pytest.raises(**refused):
+        vl.mean_time(weighted, vl.Exponential(), weight="w")
+    with pytest.raises(**refused):
+        vl.replay(vl.Contacts(np.arange(8) * u, RING.edges))

@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            command(**options)
+            commands.run(command, options)
     except KeyboardInterrupt:
         if command is commands.reproduce or options.get("store"):
             _print_to_stderr("interrupted; the same command resumes from the store")

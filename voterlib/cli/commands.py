@@ -2,8 +2,9 @@
 
 import os
 import re
+import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,24 @@ from typing import Any
 import voterlib as vl
 
 from .arguments import READER_OPTIONS, as_flags
+
+# A command is the same command whatever these are, since they change none of its results.
+_INCIDENTAL_OPTIONS = ("store", "workers", "scheduler", "force")
+
+
+def run(command: Callable[..., None], options: dict[str, Any]) -> None:
+    """Call a command. If it has a store and no seed, it resumes an attempt that was cut short."""
+    if command not in (simulate, replay) or options["seed"] is not None or not options["store"]:
+        command(**options)
+        return
+    from voterlib.results.store import Store, seed_until_finished
+
+    flags = sorted(item for item in options.items() if item[0] not in _INCIDENTAL_OPTIONS)
+    store, identity = Store(options["store"]), f"{command.__name__} {flags}"
+    with seed_until_finished(store, identity) as (seed, is_resumed):
+        if is_resumed:
+            print(f"voterlib: resuming an unfinished command, with seed {seed}", file=sys.stderr)
+        command(**options | {"seed": seed})
 
 
 def reproduce(overrides: list[tuple[str, str]], **options: Any) -> None:
@@ -169,7 +188,7 @@ def _writable_outputs(
     sources: list[Path | str], force: bool, **flags: Path | None
 ) -> dict[str, Path]:
     """The files asked for. Refuse those that cannot be written, or would replace something."""
-    paths = {name: path for name, path in flags.items() if path}
+    paths = {name: Path(os.path.expanduser(path)) for name, path in flags.items() if path}
     if len({path.resolve() for path in paths.values()}) < len(paths):
         raise ValueError(f"--{' and --'.join(paths)} name the same file")
     for path in paths.values():

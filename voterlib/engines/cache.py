@@ -34,8 +34,8 @@ CHECKSUM_BYTES = 32
 @cache
 def folder() -> Path | None:
     """The folder for this version of the engines, or None if there is nowhere to write."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    path = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "voterlib", SOURCE_HASH)
+    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    path = Path(os.path.expanduser(home), "voterlib", SOURCE_HASH)
     try:
         path.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path).close()  # fails if the folder is read-only

@@ -14,6 +14,9 @@ matters again.
 """
 
 import math
+import time
+import warnings
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Any, ClassVar, NamedTuple
 
@@ -21,9 +24,11 @@ import numpy as np
 
 from voterlib.arrays import Floats
 
+from .cache import is_engine_code
 from .jit import by_class, inline, kernel, outline
 from .random import Stream, exponential, halted, lomax, restart, uniform, ziggurat
 from .random import weighted as weighted  # released programs import it from here
+from .user_code import snapshot
 
 # Codes by which a program can name a law in `Clock(kind, ...)`. The engines do not read them.
 EXPONENTIAL, POWER, WEIBULL, GAMMA, LOGNORMAL, CUTOFF, EMPIRICAL = range(7)
@@ -115,13 +120,26 @@ class Clock(_Parameters):
     and reset="change" can use it.
     """
 
-    by_law: ClassVar[dict[str, type["Clock"]]] = {}  # every subclass, by the name of its law
+    by_law: ClassVar[dict[str, type["Clock"]]] = {}  # the built-in ones, by the name of their law
+    # Those of users, by the name of their law, each with the time at which it was defined.
+    of_users: ClassVar[dict[str, dict[type["Clock"], int]]] = {}
+    fingerprint: ClassVar[str] = ""  # of the compiled code, if it is a user's; see `user_code`
     code: ClassVar[int] = NO_CODE
     discrete: ClassVar[bool] = False  # whether two clocks can draw the same interval
 
     def __init_subclass__(cls, law: str | None = None) -> None:
-        if law is not None:
+        if law is None:
+            return
+        if is_engine_code(cls):
             Clock.by_law[law] = cls
+            return
+        Clock.of_users.setdefault(law, {})[cls] = time.perf_counter_ns()
+        if law in built_in_clocks():
+            warnings.warn(
+                f"vl.{law} keeps its built-in clock: {cls.__name__} plays only a law of your own "
+                f"whose class is also named {law}",
+                stacklevel=2,
+            )
 
     def __new__(
         cls,
@@ -136,10 +154,14 @@ class Clock(_Parameters):
     ) -> "Clock":
         """`Clock(kind, ...)` itself gives a clock of the subclass that has this code."""
         if cls is Clock:
-            import_module(f"{__package__}.other_clocks")  # which adds its classes to `by_law`
-            by_code = {known.code: known for known in Clock.by_law.values()}
+            by_code = {known.code: known for known in built_in_clocks().values()}
             cls = by_code[kind]
         return cls._make((kind, shape, scale, cutoff, bound, skip, table, first_table))
+
+    @classmethod
+    def _make(cls, fields: Iterable[Any]) -> "Clock":  # type: ignore[override]
+        """Every clock is made here. That of a user gets its class's code as it is now."""
+        return tuple.__new__(cls if is_engine_code(cls) else snapshot(cls), fields)
 
     @classmethod
     def of(cls, law: Any) -> "Clock":
@@ -187,6 +209,12 @@ class Clock(_Parameters):
             if step >= age or halted(rng):
                 return age, step - age
             age -= step
+
+
+def built_in_clocks() -> dict[str, type[Clock]]:
+    """The class of clock for each built-in law, by the name of the law."""
+    import_module(f"{__package__}.other_clocks")  # which adds its classes to `by_law`
+    return Clock.by_law
 
 
 @inline

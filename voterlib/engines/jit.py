@@ -12,7 +12,7 @@ Compiled code never allocates, which lets reference counting be switched off.
 import gc
 from collections.abc import Callable
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NoReturn
 
 from llvmlite import binding as llvm
 from numba import types
@@ -90,15 +90,30 @@ class _KernelCompiler(compiler.Compiler):
                 gc.enable()
 
 
-class _Helper(registry.CPUDispatcher):
+class _ForCompiledCode(registry.CPUDispatcher):
+    """A function that has no entry for Python. numba would jump to it all the same, and crash."""
+
+    def __call__(self, *args: Any, **keywords: Any) -> NoReturn:
+        raise TypeError(
+            f"{self.py_func.__qualname__} can be called only from compiled code, such as a "
+            "@jit.kernel. For a clock's draws, use voterlib.engines.clocks.fill"
+        )
+
+
+class _Helper(_ForCompiledCode):
     """What `inline` and `outline` return."""
+
+    def __reduce__(self) -> Any:
+        if is_engine_code(self):
+            return self.py_func.__qualname__  # every process has it
+        return _helper, (self.py_func, self.targetoptions["forceinline"])
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Or numba would compile a further copy for every constant that is passed, such as 0.
         return super().get_call_template(tuple(map(types.unliteral, args)), kws)
 
 
-class _ByClass(registry.CPUDispatcher):
+class _ByClass(_ForCompiledCode):
     """What `by_class` returns. It passes numba's questions on to the first argument's method."""
 
     def _method(self, args: Any) -> Any:
@@ -138,3 +153,31 @@ def kernel(function: Callable[..., Any]) -> Any:
     )
     compiled._cache = KernelCache(function)
     return compiled
+
+
+# What follows lets `user_code` copy a compiled function, whether it is ours or from `numba.njit`.
+
+
+def settings(compiled: Any) -> tuple[Any, ...]:
+    """All that decides what a function compiles to, apart from its code."""
+    return type(compiled), compiled.targetoptions, compiled.locals, _fixed_signatures(compiled)
+
+
+def like(compiled: Any, function: Callable[..., Any]) -> Any:
+    """A function, to be compiled as another is. `fix_signatures` completes it."""
+    if isinstance(compiled, _Helper):
+        return _helper(function, compiled.targetoptions["forceinline"])
+    return type(compiled)(function, compiled.locals, dict(compiled.targetoptions))
+
+
+def fix_signatures(compiled: Any, like: Any) -> None:
+    """Hold a function to the types that were declared for another, if any were."""
+    signatures = _fixed_signatures(like)
+    for signature in signatures:
+        compiled.compile(signature)
+    if signatures:
+        compiled.disable_compile()
+
+
+def _fixed_signatures(compiled: Any) -> list[Any]:
+    return [] if compiled._can_compile else compiled.nopython_signatures

@@ -7,6 +7,7 @@ next event with the equilibrium density p1 = S / <tau>, whose survival function 
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import fields
 from functools import cached_property
 from typing import Any
@@ -22,7 +23,8 @@ from voterlib.inputs import checks
 LAW_TEXTS = {
     "mean": """
         mean : float, default 1.0
-            The mean interval, above 0. If it is given in seconds, say, all times are in seconds.
+            The mean interval, from 1e-100 to 1e100. If it is given in seconds, say, all times are
+            in seconds.
         """,
     "t": """
         t : float or array_like
@@ -42,6 +44,16 @@ LAW_TEXTS = {
             If a parameter is not a number.
         """,
 }
+
+
+# Every class of law by its name, with the time at which it was defined. A user may reuse a name,
+# and the times then tell which clock belongs to which class.
+DEFINITIONS: dict[str, dict[type, int]] = {}
+
+
+def is_built_in(law_class: type) -> bool:
+    """Whether the class is voterlib's own. A user's subclass of such a class is not."""
+    return law_class.__module__.startswith(f"{__package__}.")
 
 
 def zero_at_negative_times(t: ArrayLike, values: Floats) -> Floats:
@@ -93,8 +105,9 @@ class Law:
     mean: float
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """Make `_silent` a second name of `_equilibrium_survival`: released laws override it."""
         super().__init_subclass__(**options)
+        DEFINITIONS.setdefault(cls.__name__, {})[cls] = time.perf_counter_ns()
+        # Make `_silent` a second name of `_equilibrium_survival`: released laws override it.
         own = vars(cls)
         method = own.get("_equilibrium_survival", own.get("_silent"))
         if method is not None:
@@ -104,6 +117,8 @@ class Law:
     def __post_init__(self) -> None:
         for name, value in self.parameters().items():
             self._set(name, checks.positive(name, value))
+        if "mean" in self.parameters():
+            checks.time_scale("the mean interval", self.mean)
 
     def _set(self, name: str, value: float) -> None:
         """Set an attribute while a law is being made. A frozen dataclass refuses plain `=`."""

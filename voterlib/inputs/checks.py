@@ -5,6 +5,9 @@ import numbers
 import secrets
 from collections.abc import Collection
 
+# Variances are squares of times, some of them far from the mean, and must fit in a float.
+SHORTEST_TIME, LONGEST_TIME = 1e-100, 1e100
+
 
 def integer(name: str, value: object, least: int) -> int:
     """Return `value` as an int of at least `least`."""
@@ -38,6 +41,15 @@ def not_negative(name: str, value: object) -> float:
     if not 0 <= number < math.inf:
         raise ValueError(f"{name} must be finite and not negative, not {value}")
     return number
+
+
+def time_scale(name: str, value: float) -> None:
+    """Refuse a typical time whose statistics would underflow or overflow."""
+    if not SHORTEST_TIME <= value <= LONGEST_TIME:
+        raise ValueError(
+            f"{name} is {value:g}, but must lie between {SHORTEST_TIME:g} and {LONGEST_TIME:g}, or "
+            "the variances of times would not fit in a float: use another unit of time"
+        )
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:

@@ -558,6 +558,7 @@ class Empirical(Law):
             raise ValueError("intervals must be finite, not NaN and not negative")
         values = np.sort(values)
         self.mean = float(values.mean()) if mean is None else checks.positive("mean", mean)
+        checks.time_scale("the mean interval", self.mean)
         self.intervals = values * (self.mean / values.mean())
         self.intervals.flags.writeable = False
 

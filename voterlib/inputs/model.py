@@ -58,6 +58,7 @@ class Model:
         _check_size(graph, rule)
         graph.require_connected()
         weights = None if weight is None else _checked_weights(graph, weight)
+        _check_time_scale(law, weights)
         start = Start.checked(graph, initial, max_time, opinions, zealots)
         noise = checks.not_negative("noise", noise)
         return cls(graph, law, rule, start, weights, ages, reset, noise)
@@ -153,6 +154,14 @@ def _check_ages_and_reset(law: Law, rule: str, ages: Any, reset: Any) -> None:
     checks.choice("reset", reset, ("event", "change"))
     if reset == "change" and rule == "link":
         raise ValueError("reset='change' needs clocks on nodes: rule='voter' or 'invasion'")
+
+
+def _check_time_scale(law: Law, weights: Floats | None) -> None:
+    checks.time_scale("the mean interval", law.unit)
+    if weights is not None:
+        for weight in (float(weights.min()), float(weights.max())):
+            name = f"the mean interval of a link of weight {weight:g}"
+            checks.time_scale(name, law.unit / weight)
 
 
 def _check_size(graph: Graph, rule: str) -> None:

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from voterlib.arrays import Floats
-from voterlib.inputs.base_law import Law
+from voterlib.inputs.base_law import Law, is_built_in
 from voterlib.inputs.bottlenecks import small_cuts, typical_resistance
 from voterlib.inputs.laws import Exponential
 from voterlib.inputs.model import Model, clock_rates
@@ -47,7 +47,7 @@ class Spread:
 
 def spread_of(model: Model) -> Spread:
     """What the law, the graph and the start say of the spread of T, in a model without noise."""
-    if isinstance(model.law, Exponential) or model.start.is_unanimous:
+    if type(model.law) is Exponential or model.start.is_unanimous:
         tail, least_variance = Tail(), 0.0  # no wait is much longer than usual, or none is needed
     else:
         blockers = find_blockers(model)
@@ -91,9 +91,15 @@ def _falls_too_slowly(chances: Floats) -> bool:
     return bool(chances[-10] > chances[-30] * math.exp(-20 * STEP * 2.0001))
 
 
-@lru_cache(maxsize=16)
 def _log_chances(law: Law, in_equilibrium: bool) -> Floats:
     """The logarithm of the chance that a first wait exceeds each of the lengths."""
+    if is_built_in(type(law)):
+        return _cached_log_chances(law, in_equilibrium)
+    return _cached_log_chances.__wrapped__(law, in_equilibrium)  # a user's code may have changed
+
+
+@lru_cache(maxsize=16)
+def _cached_log_chances(law: Law, in_equilibrium: bool) -> Floats:
     survival = law.equilibrium_survival if in_equilibrium else law.survival
     with np.errstate(over="ignore", invalid="ignore"):
         chances = survival(np.exp(LOG_LENGTHS) * law.unit)

@@ -26,13 +26,14 @@ class Start:
     max_time: float | None
     n_opinions: int = 2  # the opinions are 0, 1, ..., n_opinions - 1
     zealots: NDArray[np.int32] | None = None  # each node's fixed opinion, or FREE
+    never_gives_up: bool = False  # whether the user asked for no limit, with an infinite max_time
 
     @classmethod
     def checked(
         cls, graph: Graph, initial: Any, max_time: Any, opinions: Any = 2, zealots: Any = None
     ) -> "Start":
         """Check a user's arguments, which have the meanings that they have in `simulate`."""
-        max_time = _checked_max_time(max_time)
+        limit = _checked_max_time(max_time)
         n_opinions = checks.integer("opinions", opinions, 2)
         if isinstance(initial, numbers.Real | str | None):  # text and None fail as "not a number"
             initial = _checked_chance(initial, n_opinions)
@@ -41,7 +42,8 @@ class Start:
             n_opinions = max(n_opinions, int(initial.max()) + 1)
         if n_opinions**2 * graph.n_nodes >= 2**63:  # an engine sums their squares in 64 bits
             raise ValueError(f"{n_opinions:,} opinions are too many for {graph.n_nodes:,} nodes")
-        return cls(initial, max_time, n_opinions, _checked_zealots(graph, zealots, n_opinions))
+        zealots = _checked_zealots(graph, zealots, n_opinions)
+        return cls(initial, limit, n_opinions, zealots, never_gives_up=max_time == math.inf)
 
     @property
     def is_random(self) -> bool:

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -121,6 +121,10 @@ class Estimate:
         How many runs went into it. Only `vl.mean_time` and `vl.slowdown` set this.
     method : str, default ""
         The method by which `vl.mean_time` or `vl.slowdown` found it.
+    seed : int, optional
+        The seed with which `vl.mean_time` or `vl.slowdown` finds it again.
+    seed_was_drawn : bool, default False
+        Whether that seed was drawn, and not given. It is then printed with the estimate.
 
     Examples
     --------
@@ -140,6 +144,8 @@ class Estimate:
     remark: str = ""
     runs: int = 0
     method: str = ""
+    seed: int | None = field(default=None, compare=False)
+    seed_was_drawn: bool = field(default=False, compare=False)
 
     @classmethod
     def normal(cls, value: float, error: float) -> Estimate:
@@ -191,6 +197,8 @@ class Estimate:
             notes.append(f"95%: {number(self.low)} to {number(self.high)}")
         if self.remark:
             notes.append(self.remark)
+        if self.seed_was_drawn:
+            notes.append(f"seed {self.seed}")
         text = prefix + number(self.value)
         return f"{text} ({'; '.join(notes)})" if notes else text
 

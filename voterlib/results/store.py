@@ -11,8 +11,9 @@ import os
 import re
 import uuid
 import warnings
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -20,10 +21,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from voterlib.inputs import checks
 from voterlib.results.runs import About, Columns, Runs
 
 FORMAT = 1
 _BATCH = re.compile(r"runs-(\d+)-(\d+)-[0-9a-f]{16}\.npz")
+_UNNAMED = re.compile(r"(graph|contacts)( \(directed\))?( weighted by .*)?")  # titles by default
 
 
 class StoreError(OSError):
@@ -140,7 +143,7 @@ class Store:
     def __init__(self, path: "str | os.PathLike[str] | Store") -> None:
         if path == "":
             raise ValueError("store must name a folder; use None for no store")
-        self.path: Path = path.path if isinstance(path, Store) else Path(path).expanduser()
+        self.path: Path = path.path if isinstance(path, Store) else Path(os.path.expanduser(path))
         if self.path.exists() and not self.path.is_dir():
             raise StoreError(f"the store {self.path} is a file, not a folder")
 
@@ -251,6 +254,8 @@ class Store:
             One row for each run. The columns are `run`, `time`, `sweeps`, `winner`, `censored` and
             any other number that was recorded; and what made the run: `entry`, `graph`, `law`,
             `rule`, `engine`, `seed`, `max_time` and `stream`, the version of the random numbers.
+            A graph that has no name, or shares it with another in the store, is told apart by its
+            size and a hash of its links, as in "graph (34 nodes, 5772e23f)".
 
         Raises
         ------
@@ -264,14 +269,66 @@ class Store:
         """
         import pandas as pd
 
-        frames = []
-        for entry in self.entries():
-            origin = {"entry": entry.name}
-            for name in ("graph", "law", "rule", "engine", "seed", "max_time"):
-                origin[name] = getattr(entry.about, name)
-            origin["stream"] = entry.inputs["stream"]
-            frames.append(entry.load().to_frame().assign(**origin))
+        entries, frames = self.entries(), []
+        # pandas would join signed and unsigned 64-bit seeds as floats, which rounds them.
+        seed_type = np.int64 if all(entry.about.seed < 2**63 for entry in entries) else object
+        for entry, graph in zip(entries, _graph_names(entries), strict=True):
+            frame = entry.load().to_frame().assign(entry=entry.name, graph=graph)
+            for name in ("law", "rule", "engine"):
+                frame[name] = getattr(entry.about, name)
+            frame["seed"] = np.full(len(frame), entry.about.seed, seed_type)
+            frames.append(
+                frame.assign(max_time=entry.about.max_time, stream=entry.inputs["stream"])
+            )
         return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def _graph_names(entries: list["Entry"]) -> list[str]:
+    """A name for each entry's graph, such that no two different graphs have the same."""
+    titles = [str(entry.about.graph) for entry in entries]
+    hashes = [_digest([entry.inputs["graph"], entry.inputs.get("weights")]) for entry in entries]
+    graphs_with_title = Counter(title for title, _ in set(zip(titles, hashes, strict=True)))
+    names = []
+    for entry, title, links in zip(entries, titles, hashes, strict=True):
+        if graphs_with_title[title] > 1 or _UNNAMED.fullmatch(title):
+            title += f" ({entry.inputs['graph']['nodes']} nodes, {links[:8]})"
+        names.append(title)
+    return names
+
+
+@contextmanager
+def seed_until_finished(store: Store, command: str) -> Iterator[tuple[int, bool]]:
+    """A seed for a command that was given none, and whether an earlier attempt had drawn it.
+
+    The store keeps the seed until the block has finished, so that after an interruption or an
+    error the same command finds its runs again.
+    """
+    path = store.path / "unfinished" / f"{_digest(command)}.seed"
+    seed, is_resumed = checks.seed(None), False
+    try:
+        seed, is_resumed = checks.seed(int(path.read_bytes())), True
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except ValueError:
+        _report_damage(path, "a new seed is drawn")
+    is_new_store, earlier_entries = not store.path.exists(), set(store.path.glob("*/entry.json"))
+    if not is_resumed:
+        _write(path, f"{seed}\n".encode())
+
+    def forget() -> None:
+        with suppress(OSError):  # a folder that holds anything else stays
+            path.unlink()
+            path.parent.rmdir()
+            if is_new_store:
+                store.path.rmdir()
+
+    try:
+        yield seed, is_resumed
+    except Exception:
+        if not is_resumed and set(store.path.glob("*/entry.json")) == earlier_entries:
+            forget()  # there is nothing to resume, as after a wrong argument
+        raise
+    forget()
 
 
 def _read_description(path: Path) -> dict[str, Any] | None:

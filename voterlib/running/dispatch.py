@@ -8,7 +8,7 @@ import math
 import os
 from collections import deque
 from collections.abc import Callable, Generator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -21,7 +21,7 @@ from voterlib.inputs import checks, memory
 from voterlib.results.runs import About, Columns, Runs
 from voterlib.results.store import Store, blocks
 from voterlib.running.cluster import DaskPool, is_dask
-from voterlib.running.interrupts import SharedFlag, call_kernel
+from voterlib.running.interrupts import SharedFlag, call_kernel, ctrl_c_postponed, wait_for_any
 from voterlib.running.job import Job, timed_batch
 from voterlib.running.progress import Bar, meter
 
@@ -147,6 +147,8 @@ def _compute_with_store(
         "columns": list(table.columns),
         "stream": STREAM_VERSION,
     }
+    if job.law_code:
+        key["code"] = job.law_code
     entry = store.entry(key, about)
     for first, batch in entry.batches(below=len(table.done)):
         table.insert(first, batch)
@@ -235,10 +237,11 @@ def _finished_batches(
                 size = _batch_size(runs_done, seconds_spent, sum(map(len, waiting)), width)
                 stretch = waiting.popleft()
                 runs, rest = stretch[:size], stretch[size:]
-                submitted[pool.submit(runs.start, len(runs))] = runs
+                with ctrl_c_postponed():
+                    submitted[pool.submit(runs.start, len(runs))] = runs
                 if rest:
                     waiting.appendleft(rest)
-            for future in wait(submitted, timeout=0.25, return_when=FIRST_COMPLETED).done:
+            for future in wait_for_any(submitted):
                 if future.cancelled():
                     raise ConnectionError("the executor was shut down, or lost its scheduler")
                 error = future.exception()
@@ -254,9 +257,10 @@ def _finished_batches(
             bar.update(0)  # keeps the bar's clock going during long runs
     finally:
         if submitted:
-            for future in submitted:
-                future.cancel()
-            pool.halt()
+            with ctrl_c_postponed():
+                for future in submitted:
+                    future.cancel()
+                pool.halt()
 
 
 def _batch_size(runs_done: int, seconds_spent: float, runs_waiting: int, width: int) -> int:

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from voterlib.arrays import Floats
-from voterlib.engines import other_clocks as other_clocks  # the import fills Clock.by_law
 from voterlib.engines.batch import Terms
 from voterlib.engines.clocks import Clock, ExponentialClock
 from voterlib.engines.network import Network, fill_slots
@@ -19,6 +18,7 @@ from voterlib.inputs.base_law import Law
 from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.model import BOTH_ENDS, RULES, Model, Start, clock_rates, listed_ends
 from voterlib.inputs.model import MAX_LINKS as MAX_LINKS
+from voterlib.running import law_identity
 from voterlib.running.interrupts import call_kernel
 
 
@@ -31,10 +31,7 @@ def stream(seed: int, stop: NDArray[np.uint8] | None = None) -> Stream:
 
 def clock(law: Law) -> Clock:
     """The law as a clock, in its own unit of time."""
-    for ancestor in type(law).__mro__:
-        if ancestor.__name__ in Clock.by_law:
-            return Clock.by_law[ancestor.__name__].of(law)
-    raise TypeError(f"law must be one of voterlib's laws, such as vl.PowerLaw(3.5), not {law!r}")
+    return law_identity.clock_class(law).of(law)
 
 
 def terms(start: Start, time_unit: float, weights: Collection[NDArray[Any]] = ()) -> Terms:
@@ -108,7 +105,7 @@ def variant_terms(model: Model) -> dict[str, Any]:
     law = clock(model.law)
     if model.reset == "change" and not law.has_hazard():
         raise ValueError(f"reset='change' needs a hazard, which {model.law!r} lacks")
-    age_matters = not isinstance(law, ExponentialClock)
+    age_matters = type(law) is not ExponentialClock
     return {
         "from_age_zero": age_matters and model.ages == "zero",
         "reset_by_change": age_matters and model.reset == "change",

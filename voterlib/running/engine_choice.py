@@ -109,7 +109,7 @@ def expected_costs(
         "active": starting + sleeping + steps.flips * per_flip,
         "dual": starting + sleeping + steps.hops * per_hop[model.rule],
     }
-    if isinstance(law, ExponentialClock):  # the dual then keeps no clocks
+    if type(law) is ExponentialClock:  # the dual then keeps no clocks
         needs_no_queue = model.weights is None and (model.rule == "voter" or np.ptp(degrees) == 0)
         costs["dual"] = steps.hops * (10 if needs_no_queue else 45)
     return costs

@@ -5,12 +5,13 @@ that work goes to other threads while the caller's thread waits. The engines pol
 compilation is ended at its next step.
 """
 
+import signal
 import tempfile
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -26,12 +27,47 @@ NOTICE = (
 _notice_given = threading.Event()
 
 
+@contextmanager
+def ctrl_c_postponed() -> Iterator[None]:
+    """Hear Ctrl-C only at the end of a short block. A second Ctrl-C is heard at once.
+
+    Python's threads and futures are not safe from it. An interrupt at the wrong moment leaves a
+    lock held, or a thread that nobody will stop, and the process then never exits.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield  # no KeyboardInterrupt can be raised here
+        return
+    postponed = []
+
+    def postpone(*arguments: Any) -> None:
+        postponed.append(arguments)
+        signal.signal(signal.SIGINT, handler)
+
+    signal.signal(signal.SIGINT, postpone)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if postponed:
+            handler(*postponed[0])
+
+
+def wait_for_any(futures: Collection[Future[T]]) -> set[Future[T]]:
+    """The futures that are done, as soon as one is, and after 0.1 s at the latest."""
+    with ctrl_c_postponed():
+        return wait(futures, timeout=0.1, return_when=FIRST_COMPLETED).done
+
+
 def call_interruptibly(function: Callable[..., T], *args: Any, meanwhile: Callable[[], Any]) -> T:
-    """Call a function on another thread. This one waits, and calls `meanwhile` every 0.2 s."""
+    """Call a function on another thread. This one waits, and calls `meanwhile` every 0.1 s."""
     thread = ThreadPoolExecutor(1)
-    future = thread.submit(function, *args)
-    thread.shutdown(wait=False)
-    while wait([future], timeout=0.2).not_done:
+    with ctrl_c_postponed():
+        try:
+            future = thread.submit(function, *args)
+        finally:
+            thread.shutdown(wait=False)
+    while not wait_for_any([future]):
         meanwhile()
     return future.result()
 

@@ -1,5 +1,6 @@
 """A job is everything needed to compute any of its runs, on any thread or machine."""
 
+import math
 import time
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -18,7 +19,7 @@ from voterlib.engines.poisson_dual import Hops
 from voterlib.inputs import memory
 from voterlib.inputs.model import Model, Start
 from voterlib.results.runs import Columns
-from voterlib.running import encoding
+from voterlib.running import encoding, endless, law_identity
 
 MODE_SUMS = ("sum_modes_one", "sum_modes_root")  # the columns that a job with modes adds
 
@@ -40,6 +41,8 @@ class Job:
     sums: Columns = field(default_factory=dict)  # for `mean_time`: the weights of each sum to keep
     modes: Floats = field(default_factory=lambda: np.empty((0, 0)))  # for `mean_time`: slow modes
     times: Floats = field(default_factory=lambda: np.empty(0))  # for `curves`, in rising order
+    law_code: str = ""  # for a user's own law: the fingerprint that the store files it under
+    give_up_time: float = math.inf  # for a model that may never end; see `endless`
 
     @classmethod
     def of(
@@ -48,13 +51,15 @@ class Job:
         """The job that plays a model on an engine."""
         net = encoding.network(model.graph, model.rule, model.weights)
         timing: Any = encoding.clock(model.law)
+        law_code = law_identity.code_of(model.law, timing)
         # Each class of network costs a compilation, so only the paper's two laws get the fast ones.
         if isinstance(timing, ExponentialClock | PowerClock):
             net = specialised(net)
-        if engine == "dual" and isinstance(timing, ExponentialClock):
+        if engine == "dual" and type(timing) is ExponentialClock:
             net, timing = encoding.poisson_hops(model, net)
         job = cls(engine, net, timing, model.start, model.law.unit, seed, columns)
         job.variant_terms = encoding.variant_terms(model)
+        job.law_code, job.give_up_time = law_code, endless.limit_of_model(model)
         return job
 
     def compute(self, first: int, count: int, *extra: Any) -> Columns:
@@ -69,6 +74,8 @@ class Job:
         run(self.net, self.timing, terms, rng, workspace, rows)
         if self.stop[0]:
             raise InterruptedError("the simulation was stopped")
+        if self.give_up_time < math.inf:
+            endless.require_ended(rows, self.give_up_time)
         rows["time"] *= self.time_unit
         rows["age_sum"] *= self.time_unit
         rows["time"][rows["winner"] == CENSORED] = self.start.max_time or np.inf
@@ -77,6 +84,7 @@ class Job:
     def _terms(self, first: int, count: int) -> Terms:
         """How the runs of a batch start and stop, and what they record."""
         terms = encoding.terms(self.start, self.time_unit, self.sums.values())
+        terms = terms._replace(max_time=min(terms.max_time, self.give_up_time / self.time_unit))
         curves = self._empty_curves(first, count) if len(self.times) else None
         return terms._replace(modes=self.modes, curves=curves, **self.variant_terms)
 

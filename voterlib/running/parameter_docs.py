@@ -143,6 +143,11 @@ PARAMETERS = {
             If the nodes may never agree for good, as with zealots that differ, or a directed graph
             in which two groups copy nobody outside them. `vl.curves` can follow such a model.
         """,
+    "endless": """
+        ValueError
+            If fixed timing can pass opinions round for ever, there is no `max_time`, and a run has
+            gone on far too long. Set `max_time` to censor such runs, or to infinity to wait.
+        """,
     "cannot_replay": """
         ValueError
             If all contacts have the same time, `initial` holds more than two opinions, or two

@@ -112,14 +112,15 @@ def mean_time(
     -------
     Estimate
         The mean in clock time as `value`, its 95% interval as `low` and `high`, its standard
-        `error`, and the `runs` and the `method` that gave it. If the variance is infinite, the tail
-        measures too heavy or runs were censored, then `low` and `high` are NaN, and the printed
-        estimate says why. With censored runs the value is a lower bound.
+        `error`, and the `runs`, `method` and `seed` that gave it. If the variance is infinite, the
+        tail measures too heavy or runs were censored, then `low` and `high` are NaN, and the
+        printed estimate says why. With censored runs the value is a lower bound.
 
     Raises
     ------
     {invalid_arguments}
     {no_consensus}
+    {endless}
     {MemoryError}
     {StoreError}
 
@@ -156,7 +157,7 @@ def mean_time(
     request = _Request(precision, checks.seed(seed), max_runs, method, engine, weight, options)
     estimate = _estimate(model, request)
     _warn_if_imprecise(estimate, precision)
-    return estimate
+    return replace(estimate, seed=request.seed, seed_was_drawn=seed is None)
 
 
 @filled_from(PARAMETERS)
@@ -215,13 +216,14 @@ def slowdown(
         The ratio as `value`, its 95% interval as `low` and `high`, and its standard `error`. The
         two means are kept, in clock time, as the estimates `top` and `bottom`. `runs` and `method`
         are those of `top`. If either mean has no interval, then `low` and `high` are NaN, and the
-        printed estimate says why.
+        printed estimate says why. `seed` repeats the whole call.
 
     Raises
     ------
     TypeError, ValueError
         If an argument is not valid, the graph is not connected, or the law has an infinite mean.
     {no_consensus}
+    {endless}
     {MemoryError}
     {StoreError}
 
@@ -270,7 +272,7 @@ def slowdown(
     top = _estimate(model, replace(request, precision=math.expm1(left)))
     ratio = Ratio.of(top, bottom)
     _warn_if_imprecise(ratio, precision)
-    return ratio
+    return replace(ratio, seed=request.seed, seed_was_drawn=seed is None)
 
 
 @dataclass(frozen=True, repr=False)

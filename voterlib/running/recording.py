@@ -205,6 +205,7 @@ def trajectory(
     ValueError
         If the nodes may never agree for good and there is no `max_time`, or if the record would
         have over 100 million rows.
+    {endless}
     {MemoryError}
 
     Warns

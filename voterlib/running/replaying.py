@@ -18,7 +18,7 @@ from voterlib.inputs.laws import Exponential
 from voterlib.inputs.model import Start, describe_graph
 from voterlib.results.runs import About, Runs
 from voterlib.results.store import Store
-from voterlib.running import dispatch, encoding
+from voterlib.running import dispatch, encoding, endless
 from voterlib.running.job import Job
 from voterlib.running.parameter_docs import PARAMETERS
 from voterlib.running.simulation import simulate
@@ -88,6 +88,7 @@ def replay(
     ------
     {invalid_arguments}
     {cannot_replay}
+    {endless}
     {MemoryError}
     {StoreError}
 
@@ -124,6 +125,7 @@ def replay(
             columns.append("loops")
     record, tick = _encoded_record(contacts, timing, reverse=backward)
     job = Job(module, encoding.network(graph, "link"), record, start, tick, seed, tuple(columns))
+    job.give_up_time = endless.limit_of_replay(contacts, timing, start)
     inputs = {
         "graph": describe_graph(graph),
         "contacts": {"times": contacts.times - contacts.start, "link": contacts.link},
@@ -134,7 +136,7 @@ def replay(
         "max_time": start.max_time,
     }
     about = About(
-        graph=contacts.name,
+        graph=str(contacts.name),
         law=f"{timing} timing",
         rule="link",
         engine=module,
@@ -148,17 +150,28 @@ def replay(
     return dispatch.execute(job, inputs, about, runs=runs, **options)
 
 
-class ModelsWithoutEven(dict[str, Runs]):
+class NullModels(dict[str, Runs]):
+    """What `null_models` returns: the runs of each model, and the seed that repeats them all."""
+
+    seed: int
+    seed_was_drawn = False
+
+    def __repr__(self) -> str:
+        runs = super().__repr__()
+        return f"{runs}\nSeed of all models: {self.seed}" if self.seed_was_drawn else runs
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle is a plain dict of runs, and does not carry the record."""
+        return dict, (dict(self),)
+
+
+class ModelsWithoutEven(NullModels):
     """What `null_models` returns without `even=True`. It can still run the model that it lacks.
 
     No cause can be named without that model, so `suite.causes` asks for it.
     """
 
     run_even: Callable[[], Runs]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle is a plain dict of runs, and does not carry the record."""
-        return dict, (dict(self),)
 
 
 @filled_from(PARAMETERS)
@@ -171,7 +184,7 @@ def null_models(
     activity: bool = False,
     engine: str = "forward",
     **options: Any,
-) -> dict[str, Runs]:
+) -> NullModels:
     """Run the voter model on a record of contacts, and on null models that simplify its timing.
 
     Every model has the record's links and its total rate of contacts. Comparing their consensus
@@ -213,10 +226,13 @@ def null_models(
         - "activity curve" has Poisson links that follow the record's overall activity, such as day
           and night. It needs `activity=True`.
 
+        Its attribute `seed` repeats the whole call. If that seed was drawn, it is printed too.
+
     Raises
     ------
     {invalid_arguments}
     {cannot_replay}
+    {endless}
     {MemoryError}
     {StoreError}
 
@@ -237,7 +253,8 @@ def null_models(
     """
     contacts = _checked_contacts(contacts, merge)
     even, activity = checks.flag("even", even), checks.flag("activity", activity)
-    seeds = np.random.SeedSequence(checks.seed(seed)).generate_state(7).tolist()
+    seed_was_drawn, seed = seed is None, checks.seed(seed)
+    seeds = np.random.SeedSequence(seed).generate_state(7).tolist()
     graph, one_rate = contacts.graph, contacts.n_contacts / contacts.n_links / contacts.period
     replayed = partial(replay, contacts, engine=engine, **options)
     run_even = partial(replayed, timing="even", seed=seeds[6])
@@ -256,16 +273,19 @@ def null_models(
     }
     if activity:
         models["activity curve"] = replayed(timing="activity", seed=seeds[5])
+    found = NullModels(models)
     if not even:
-        models = ModelsWithoutEven(models)
-        models.run_even = partial(run_even, executor=None)  # which may be shut down by then
-    return models
+        found = ModelsWithoutEven(models)
+        found.run_even = partial(run_even, executor=None)  # which may be shut down by then
+    found.seed, found.seed_was_drawn = seed, seed_was_drawn
+    return found
 
 
 def _checked_contacts(contacts: Contacts, merge: bool) -> Contacts:
     if not isinstance(contacts, Contacts):
         raise TypeError(f"contacts must come from vl.read_contacts, not {type(contacts).__name__}")
     contacts.require_duration()
+    checks.time_scale("the length of the record", contacts.period)
     contacts.graph.require_connected()
     return contacts.conversations() if checks.flag("merge", merge) else contacts
 

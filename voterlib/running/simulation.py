@@ -94,6 +94,7 @@ def simulate(
     ------
     {invalid_arguments}
     {no_consensus}
+    {endless}
     {MemoryError}
     {StoreError}
 
@@ -173,7 +174,7 @@ def about_runs(model: Model, job: Job, weight: str | None, spread: Spread) -> Ab
 
 
 def _graph_title(model: Model, weight: str | None) -> str:
-    title = model.graph.name
+    title = str(model.graph.name)
     if model.graph.directed:
         title += " (directed)"
     if weight:
