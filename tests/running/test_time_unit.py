@@ -100,7 +100,7 @@ def test_intervals_hold_at_the_ends_of_the_range_of_means(u):
 @pytest.mark.parametrize("u", [1e-200, 1e200])
 def test_times_whose_squares_do_not_fit_in_a_float_are_refused(u):
     refused = {"expected_exception": ValueError, "match": "use another unit of time"}
-    for law in LAWS.values():
+    for law in (LAWS | MEANLESS).values():
         with pytest.raises(**refused):
             vl.simulate(RING, law(u))
     weighted = vl.Graph(8, RING.edges, attributes={"w": np.full(8, u)})

@@ -236,6 +236,8 @@ class Ageing(Floored):
         self._set("b", checks.positive("b", self.b))
         self._set("c", checks.positive("c", self.c))
         self._set("floor", checks.not_negative("floor", self.floor))
+        if not self.floor:  # c then sets the scale of all times, even if there is no mean
+            checks.time_scale("c", self.c)
         knee = max(self.b / self.floor - self.c, 0.0) if self.floor else math.inf
         self._set("knee", knee)
 
