@@ -6,6 +6,7 @@ channels:
 dependencies:
   - python>=3.11
   - beautifulsoup4
+  - cloudpickle>=3.0
   - distributed>=2025.1
   - docutils>=0.20
   - hypothesis
