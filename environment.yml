@@ -1,5 +1,6 @@
 # conda env create -f environment.yml
-# A test keeps this list equal to that of pyproject.toml. Its conda solve is untested.
+# A test keeps this list equal to that of pyproject.toml.
+# What stands under `pip:` is missing from conda-forge, too old there, or has another name.
 name: voterlib
 channels:
   - conda-forge
@@ -10,11 +11,11 @@ dependencies:
   - distributed>=2025.1
   - docutils>=0.20
   - hypothesis
-  - import-linter>=2.6
   - ipykernel>=6.29
   - jinja2>=3.1
   - jupyter_client>=8.6
   - jupyterlab>=4.2
+  - latex2mathml>=3.77
   - lazy-loader>=0.4
   - markdown-it-py>=3.0
   - matplotlib-base>=3.9
@@ -26,7 +27,6 @@ dependencies:
   - networkx>=3.4
   - numba>=0.61
   - numpy>=2.0
-  - numpydoc>=1.11
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
@@ -38,11 +38,12 @@ dependencies:
   - ruff
   - scipy>=1.15
   - sphinx>=8.2
+  - sphinx-book-theme>=1.4
   - sympy>=1.13
   - tqdm>=4.66
   - pip
   - pip:
-      - latex2mathml>=3.77
+      - import-linter>=2.6
+      - numpydoc>=1.11
       - playwright>=1.45
-      - sphinx-book-theme>=1.4
       - --editable .
