@@ -1,7 +1,8 @@
 """Which two columns of a table hold the nodes, and how to refuse a table that does not show it.
 
-The evidence is the columns' names, their usual order, and their values: two node columns share
-their labels, and seldom agree within a row. The thresholds are rules of thumb.
+The evidence is the columns' names, such as source and target, their usual order, and their values:
+two node columns share their labels clearly better than any other pair does, and seldom agree within
+a row. The thresholds are rules of thumb.
 """
 
 from collections.abc import Iterable, Sequence

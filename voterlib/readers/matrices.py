@@ -1,4 +1,13 @@
-"""Adjacency matrices: Matrix Market files, and square tables with or without labels."""
+"""Adjacency matrices: Matrix Market files, and square tables with or without labels.
+
+A square of numbers is a matrix if it has labels beside it, or over ten rows. A smaller one may be a
+list of links, so it must be symmetric, have an empty diagonal, or hold only 0 and 1.
+
+A symmetric matrix has the same first row and first column whether or not they are labels. They are
+weights if the corner is a number too, and labels if it is blank or a word. There is a warning if
+the rest of the row says otherwise: if it holds fractions, or whole numbers that are in order or
+unlike the other weights.
+"""
 
 import io
 import re

@@ -1,4 +1,10 @@
-"""Which columns of a table tell the time, and the time of each row."""
+"""Which columns of a table tell the time, and the time of each row.
+
+A time shows by a usual name, by dates, or by numbers that have the size of a Unix time, rise row by
+row, or spread evenly over links that repeat. A constant, a count or a duration is no time. Of
+several columns that tell the same time, a Unix time with a usual name is used, or else the column
+with the most different values.
+"""
 
 from contextlib import suppress
 from itertools import combinations, permutations
