@@ -114,7 +114,26 @@ def tail_bound(
 
     In the paper's model, j is the least number of links whose loss splits the graph, and b equals
     j(alpha - 2). Notebook 12 has the proof. On a graph of over 1000 links not every cut is
-    searched, so the bound may be higher than b.
+    searched, so the bound may be higher than b; but a cut of one or two links is always found.
+
+    For the variants, only upper bounds are known. From age zero, b can lie far below its bound if
+    alpha is 2 or less. With zealots or directed links, j depends on the rule. A *source* is a group
+    of nodes that can all reach each other, and copy nobody outside the group.
+
+    - Under the link or the invasion rule, consensus is blocked while a part of the graph gets no
+      opinion from the zealots or the source, or while two parts that disagree get none from
+      outside. Under the link rule, j is the least number of links that lead into such parts. Under
+      the invasion rule, it is the number of nodes that those links come from.
+    - Under the voter rule, j is 1 if some other node can start in disagreement with the zealots or
+      the source. Otherwise it is 2.
+
+    Under the invasion rule, no bound is known in three cases, unless the graph is complete and has
+    no zealots:
+
+    - with reset="change";
+    - on a directed graph with an `initial` array;
+    - on an undirected graph without zealots, if an `initial` array leaves no more nodes outside the
+      largest opinion than it takes links to split the graph.
 
     Examples
     --------
