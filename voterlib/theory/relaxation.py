@@ -5,7 +5,9 @@ exp(-t L/2). Let b be the vector that is 1 at one end of a link, -1 at the other
 All that the prediction needs is the rate of each mode of L/2, and the share of b that lies in it.
 
 Those come from Fourier modes on a ring or an extended ring, from a dense solve on any other small
-graph, and from Lanczos steps on a large one.
+graph, and from Lanczos steps on a large one. The dense solve samples up to 256 links, and the
+Lanczos steps up to 128. Links are sampled at fixed steps and random vectors have a fixed seed, so
+an input always gives the same number. `prediction` doubles the steps until its answer settles.
 """
 
 from collections.abc import Iterator
