@@ -33,7 +33,7 @@ dependencies:
   - psutil>=5.9
   - pytest
   - pytest-xdist
-  - python-dateutil>=2.8
+  - python-dateutil>=2.8.2
   - pyyaml
   - ruff
   - scipy>=1.15
