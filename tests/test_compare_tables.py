@@ -39,9 +39,11 @@ def test_a_difference_is_named(tmp_path, old, new, how):
     assert said.startswith("1 of 2 tables agree") and "fig4.csv differs" in said and how in said
 
 
-def test_a_table_with_other_parameters_is_not_judged(tmp_path):
-    said = compared(tmp_path, TABLE.replace("3.5", "4"))
-    assert said.startswith("1 of 1 tables agree") and "fig4.csv has other values of: alpha" in said
+@pytest.mark.parametrize("ours", [TABLE.replace("3.5", "4"), "series,value,low\nring,1.801,\n"])
+def test_a_table_with_other_parameters_is_not_judged(tmp_path, ours):
+    said = compared(tmp_path, ours)
+    assert said.startswith("1 of 1 tables agree")
+    assert "fig4.csv lacks the published values of: alpha" in said
 
 
 def test_a_missing_table_is_counted(tmp_path):

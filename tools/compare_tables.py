@@ -20,12 +20,12 @@ def read(path: Path) -> pd.DataFrame:
 
 
 def other_parameters(ours: pd.DataFrame, published: pd.DataFrame) -> list[str]:
-    """The parameters that have another value in our table."""
-    shared = [name for name in published if name.startswith(COLUMN_PREFIX) and name in ours]
+    """The parameters that have another value in our table, or that it does not record."""
+    names = [name for name in published if name.startswith(COLUMN_PREFIX)]
     return [
         name.removeprefix(COLUMN_PREFIX)
-        for name in shared
-        if len(ours) and not agree(ours[name][:1], published[name][:1]).all()
+        for name in names
+        if name not in ours or (len(ours) and not agree(ours[name][:1], published[name][:1]).all())
     ]
 
 
@@ -67,7 +67,7 @@ def compare(out: Path, published: Path = PUBLISHED) -> list[str]:
             differing.append(f"  {path.name} differs: it cannot be read ({str(error).strip()})")
             continue
         if names := other_parameters(ours, theirs):
-            other.append(f"  {path.name} has other values of: {', '.join(names)}")
+            other.append(f"  {path.name} lacks the published values of: {', '.join(names)}")
         elif how := difference(ours, theirs):
             differing.append(f"  {path.name} differs: {how}")
         elif ours.equals(theirs):

@@ -178,7 +178,16 @@ def test_one_switch_folds_all_code_and_keeps_the_results(site, tab):
     expect(code.first).to_be_visible()
 
 
-@pytest.mark.parametrize("name", ["figures/README.html", "notebooks/00_claims.html", RING])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "figures/README.html",
+        "notebooks/00_claims.html",
+        "notebooks/17_your_contacts.html",
+        "reference.html",
+        RING,
+    ],
+)
 def test_nothing_is_wider_than_the_screen(site, tab, name):
     tab.goto((site / name).as_uri())
     overflow = "element => element.scrollWidth - element.clientWidth"
@@ -186,6 +195,12 @@ def test_nothing_is_wider_than_the_screen(site, tab, name):
     assert tab.locator("article.bd-article").evaluate(overflow) == 0
     if not is_phone(tab):
         assert not any(code.evaluate(overflow) for code in tab.locator(".cell_input pre").all())
+
+
+def test_the_numbers_of_a_table_stand_apart(site, tab):
+    tab.goto((site / RING).as_uri())
+    cell = tab.locator("table.dataframe td").first
+    assert cell.evaluate("cell => parseFloat(getComputedStyle(cell).paddingLeft)") > 4
 
 
 def test_a_wide_figure_opens_at_full_size(site, tab):

@@ -63,6 +63,26 @@ def test_other_values_are_written_on_the_figure_and_in_the_table(tmp_path):
     assert b"/FontFile2" in (tmp_path / "figures" / "mine.pdf").read_bytes()
 
 
+def test_the_note_stands_below_a_legend_that_is_below_the_axes(tmp_path):
+    study, figure = vl.Study(tmp_path), Figure(layout="constrained")
+    figure.subplots().plot([1, 2], label="a line")
+    legend, gaps = figure.legend(loc="outside lower center"), []
+
+    def measure(event):
+        gaps.append(legend.get_window_extent().y0 - figure.texts[0].get_window_extent().y1)
+
+    study.record_parameters(RING, {"alpha": 4})
+    study.save(figure, "mine")
+    figure.canvas.mpl_connect("draw_event", measure)
+    figure.savefig(tmp_path / "as in a notebook.png", bbox_inches="tight")
+    assert gaps[-1] > 0
+
+
+def test_a_users_folders_stay_private(tmp_path):
+    (path := tmp_path / "edges.csv").touch()
+    assert provenance.Provenance.of("16_your_network", {"file": path}).values == {"file": path.name}
+
+
 def test_text_stays_text(tmp_path):
     notes, table = saved(tmp_path, alpha=r"=$\frac{$")
     assert r"alpha = =$\frac{$" in notes[0] and table.parameter_alpha[0] == r"'=$\frac{$"

@@ -73,6 +73,16 @@ def test_a_caption_takes_numbers_from_its_table_and_no_other_text():
     assert "rings of 7 and 2,000 nodes" in text and "α = 4.25" in text and "<script>" not in text
 
 
+def test_a_figure_that_was_redrawn_loses_the_verdict_of_the_earlier_run():
+    files = FILES | {f"notebooks/{p.name}": p.read_bytes() for p in reproduce.select(())}
+    assert page(files) == page(FILES)
+    name, ours = "notebooks/09_fig8_degree.ipynb", table("claims").query("figure == 'fig8'").ours
+    files[name] = files[name].replace(ours.iloc[0].encode(), b"not measured")
+    text = page(files)
+    assert "| From few neighbours to many | not judged in this run |" in text
+    assert text.count("not verdicts on this drawing") == 1 and ours.iloc[0] not in text
+
+
 def test_a_partial_run_reports_only_what_it_made():
     files = {name: content for name, content in FILES.items() if "/fig7." in name}
     text = page(files)

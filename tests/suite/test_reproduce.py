@@ -13,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from voterlib.cli import main
 from voterlib.suite import provenance, reproduce
+from voterlib.suite.manifest import OutputFolder
 
 PARAMETERS = 'out = "out"\nstore = ""\nruns = 1000\nlabel = ""'
 PREAMBLE = """
@@ -135,6 +136,20 @@ def test_a_strangers_file_is_refused_before_any_work(name, capsys):
     assert main(["reproduce"]) == 1
     assert str(path) in capsys.readouterr().err
     assert path.read_text() == "mine" and not Path("out/store").exists()
+
+
+def test_what_an_earlier_version_or_run_left_is_named(capsys):
+    code = 'out = ".."\nstudy.save(figure, "old")'
+    folder = OutputFolder(Path("out"))
+    notebook = nbformat.writes(new_notebook(cells=[new_code_cell(code)])).encode()
+    folder.write_all(
+        {"notebooks/05_old.ipynb": notebook, "figures/old.png": b"", "index.html": b""}
+    )
+    assert main(["reproduce", "6", "--no-book"]) == 0
+    printed = capsys.readouterr().out
+    assert "run them again to include them: 05" in printed and "was not rebuilt" in printed
+    kept = {"notebooks/06_fig4_ring.ipynb", "figures/fig4.csv"}
+    assert set(reproduce.finished_files(folder)) == kept and Path("out/figures/old.png").exists()
 
 
 def test_failures_are_named_and_do_not_stop_the_rest(capsys):

@@ -5,6 +5,7 @@ cannot serve for that, since a reader changes their parameters in place.
 """
 
 import json
+import os
 import textwrap
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -60,6 +61,7 @@ class Provenance:
         ]
         if not changes:
             return
+        _pin_legends(figure)
         characters_per_line = int(14 * figure.get_figwidth())
         sentence = f"Not the published parameters: {'; '.join(changes)}."
         lines = textwrap.fill(sentence, characters_per_line, max_lines=6, placeholder=" …")
@@ -67,10 +69,22 @@ class Provenance:
         figure.text(0.01, -0.01, lines, gid=_MARK, **look)
 
 
+def _pin_legends(figure: Any) -> None:
+    """Keep legends where they are. One below the axes would follow the edge down, onto the note."""
+    if not figure.legends:
+        return
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for legend in figure.legends:
+        legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
+
+
 def _in_kind_of(default: Any, name: str, value: Any) -> Any:
     """A parameter's value in the form of its default, however it was typed."""
     if isinstance(default, str):
-        return "" if value is None else str(value)
+        text = "" if value is None else str(value)
+        is_file = os.path.isfile(os.path.expanduser(text))
+        return Path(text).name if is_file else text  # a shared figure must not show its folders
     if isinstance(value, str):
         with suppress(ValueError):  # then the notebook judges the text
             return parameters.parse(name, value, default)

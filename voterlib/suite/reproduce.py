@@ -30,6 +30,7 @@ from voterlib.suite.contents import CLAIMS
 from voterlib.suite.manifest import OutputFolder
 
 SOURCE = sources.NOTEBOOKS
+_FOLDER_ABOVE = rb'"out = \"..\"'  # a line of code, as a notebook's file holds it
 
 
 class NotebookError(RuntimeError):
@@ -87,9 +88,8 @@ def reproduce(
 
     result = f"see {folder.root}"
     try:
-        _write_report(folder)
+        _write_report_and_book(folder, book)
         if book:
-            _write_book(folder)
             result = f"open {folder.root / 'index.html'}"
     except (BookError, OSError) as error:
         if not failures:
@@ -118,25 +118,46 @@ def _run_in_parallel(
 
 
 def finished_files(folder: OutputFolder) -> dict[str, bytes]:
-    """The notebooks and figures that this and earlier commands wrote, and nobody has edited."""
+    """The notebooks and figures that this and earlier commands wrote, and nobody has edited.
+
+    Those from before version 1.4 are left out, with a word. Such a notebook would write into the
+    folder above its own, and its tables do not say which parameters made them.
+    """
     paths = [*folder.root.glob("notebooks/*.ipynb"), *folder.root.glob("figures/*")]
     names = (path.relative_to(folder.root).as_posix() for path in sorted(paths))
-    return {
+    files = {
         name: (folder.root / name).read_bytes()
         for name in names
         if not name.endswith(".html") and folder.owns(name)
     }
+    outdated = [
+        Path(name).stem
+        for name in files
+        if name.endswith(".ipynb") and _FOLDER_ABOVE in files[name]
+    ]
+    for stem in outdated:
+        notebook = nbformat.read(folder.root / "notebooks" / f"{stem}.ipynb", as_version=4)
+        for name in products(stem, notebook):
+            files.pop(name, None)
+    if outdated:
+        numbers = " ".join(stem.partition("_")[0] for stem in outdated)
+        print(
+            f"An earlier version ran these notebooks, so run them again to include them: {numbers}"
+        )
+    return files
 
 
-def _write_report(folder: OutputFolder) -> None:
-    notebooks = {path.stem: nbformat.read(path, as_version=4) for path in select(())}
-    folder.write_all(report.write(finished_files(folder), notebooks))
-
-
-def _write_book(folder: OutputFolder) -> None:
+def _write_report_and_book(folder: OutputFolder, book: bool) -> None:
     start = time.monotonic()
-    folder.write_all(build_book(finished_files(folder)))
-    print(f"{'the book':<28}{time.monotonic() - start:7.1f} s")
+    files = finished_files(folder)
+    notebooks = {path.stem: nbformat.read(path, as_version=4) for path in select(())}
+    written = report.write(files, notebooks)
+    folder.write_all(written)
+    if book:
+        folder.write_all(build_book(files | written))
+        print(f"{'the book':<28}{time.monotonic() - start:7.1f} s")
+    elif folder.owns("index.html"):
+        print(f"The book in {folder.root} was not rebuilt, and does not show this run.")
 
 
 def select(names: Iterable[str]) -> list[Path]:

@@ -126,7 +126,8 @@ def _menu(files: Mapping[str, bytes], titles: Mapping[str, str]) -> str:
     for part, stems in (contents.PARTS | {"Other notebooks": tuple(unlisted)}).items():
         parts[part] = [f"{titles[stem]} <notebooks/{stem}>" for stem in stems if stem in titles]
     listed = re.findall(r"^\| \[.+?\]\((docs/\w+\.md)\)", files["README.md"].decode(), re.MULTILINE)
-    manual = dict.fromkeys([*listed, *(name for name in files if name.startswith("docs/"))])
+    others = [name for name in files if name.startswith(("docs/", "figures/data/"))]
+    manual = dict.fromkeys([*listed, *others])
     parts["Manual"] = [MOVED.get(name, name) for name in manual]
     return "".join(_toctree(part, entries) for part, entries in parts.items() if entries)
 

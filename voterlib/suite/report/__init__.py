@@ -7,6 +7,7 @@ results from `claims.csv`, and the settings in a caption from its figure's own t
 import ast
 import csv
 import io
+import json
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -52,7 +53,12 @@ def write(files: Files, notebooks: Mapping[str, NotebookNode]) -> dict[str, byte
         return {}
 
     figures = {figure.name: figure for figure in contents.figures(notebooks)}
-    verdicts = {name: figure_verdict(claims[claims.figure == name]) for name in TITLES}
+    by_figure = {name: claims[claims.figure == name] for name in TITLES}
+    mismatched = [name for name in TITLES if not _matches_its_evidence(by_figure[name], files)]
+    verdicts = {
+        name: _NOT_JUDGED if name in mismatched else figure_verdict(by_figure[name])
+        for name in TITLES
+    }
     environment = jinja2.Environment(
         undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
     )
@@ -63,6 +69,7 @@ def write(files: Files, notebooks: Mapping[str, NotebookNode]) -> dict[str, byte
         files=files,
         settings=settings,
         verdicts=verdicts,
+        mismatched=mismatched,
         claims=claims,
         testable=_testable(claims),
         sentence=verdict_sentence(claims),
@@ -148,6 +155,28 @@ def figure_verdict(claims: pd.DataFrame) -> str:
         "undecided": counts.total() - holding - wrong,
     }
     return ", ".join(f"{count} {words}" for words, count in numbers.items() if count)
+
+
+def _matches_its_evidence(claims: pd.DataFrame, files: Files) -> bool:
+    """Whether the notebooks that `files` holds show these claims as the table gives them.
+
+    They do not if one has since been run with other parameters, or the table has.
+    """
+    for row in claims[claims.derived == ""].itertuples():
+        notebook = files.get(f"notebooks/{row.evidence}.ipynb")
+        if notebook is None:
+            continue
+        shown = [
+            line
+            for cell in json.loads(notebook)["cells"]
+            for output in cell.get("outputs", [])
+            for line in "".join(output.get("data", {}).get("text/markdown", "")).splitlines()
+            if row.anchor in line
+        ]
+        parts = (f"{row.measured}: {row.ours}.", f"**{row.verdict}.**")
+        if not any(all(part in line for part in parts) for line in shown):
+            return False
+    return True
 
 
 def _testable(claims: pd.DataFrame) -> pd.DataFrame:
