@@ -11,6 +11,7 @@ import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
 from IPython.display import Markdown
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import voterlib as vl
@@ -21,19 +22,25 @@ def run_notebook(stem, out, **parameters):
     """Run the quick profile with these parameters, and return what a reader would see.
 
     The result has the `text` of all outputs, the `labels` in all figures, and the names of the
-    `saved` figures.
+    `saved` figures. Each is drawn, but once and coarsely, in place of being written as PNG and PDF.
     """
     notebook = nbformat.read(reproduce.SOURCE / f"{stem}.ipynb", as_version=4)
     given = notebook.metadata.voterlib.get("quick", {}) | parameters
+    real_savefig = Figure.savefig
     names, printed, labels, saved = {}, io.StringIO(), [], []
 
-    def save(study, figure, name, table=None):
-        saved.append(name)
+    def savefig(figure, path, **options):
+        if path.suffix != ".png":
+            return
+        with warnings.catch_warnings(), plt.rc_context({"savefig.bbox": "standard"}):
+            warnings.simplefilter("error", UserWarning)  # such as a layout that collapses
+            real_savefig(figure, io.BytesIO(), format="raw", dpi=50)
+        saved.append(path.stem)
         labels.extend(text.get_text() for text in figure.findobj(Text))
 
     plt.switch_backend("agg")
     with (
-        mock.patch.object(vl.Study, "save", save),
+        mock.patch.object(Figure, "savefig", savefig),
         mock.patch.object(plt, "show", lambda: plt.close("all")),
         warnings.catch_warnings(),
         redirect_stdout(printed),

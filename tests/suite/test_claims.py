@@ -3,6 +3,7 @@
 That the criteria can also hold is shown by the committed notebooks, and here for those that do not.
 """
 
+import hashlib
 import inspect
 from pathlib import Path
 
@@ -56,6 +57,17 @@ def test_noise_and_a_flat_line_do_not_pass_for_fading():
     for row in (noisy, sharp(1.01, 1.01)):
         assert ring.fades_with_degree("ring", [row]).verdict == "undecided"
     assert ring.fades_with_degree("ring", [sharp(1.8, 1.2, 1.4, 1.0)]).caveat
+
+
+def test_the_findings_and_verdicts_on_show_are_those_that_nbval_checks():
+    """nbval ignores these two outputs, and compares their fingerprint in a later cell."""
+    cells = nbformat.read(ROOT / "notebooks" / "00_claims.ipynb", as_version=4).cells
+    ignored = [cell for cell in cells if "NBVAL_IGNORE_OUTPUT" in cell.source]
+    findings, verdicts = (cell.outputs[0].data["text/markdown"] for cell in ignored)
+    printed = [output.get("text", "") for cell in cells for output in cell.get("outputs", [])]
+    assert hashlib.sha256((findings + verdicts).encode()).hexdigest()[:12] in "".join(printed)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert findings in readme.replace("](notebooks/", "](")
 
 
 def test_each_row_of_the_table_stands_in_its_evidence():
