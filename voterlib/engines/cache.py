@@ -5,17 +5,16 @@ whatever bytes it finds, its place can be changed from outside, and two processe
 different versions of one function can overwrite each other's entries. Here the folder is named
 after all engine sources, and each version of a kernel is one file that begins with its checksum.
 
-The cache only ever saves time: whatever cannot be read or written is compiled instead.
+The cache only ever saves time: whatever cannot be read or written is compiled instead. Only
+`jit_tuned` uses it.
 """
 
 import hashlib
 import os
-import pickle
 import sys
 import tempfile
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,12 +22,13 @@ from typing import Any
 import llvmlite
 import numba
 from numba import types
-from numba.core import caching, compiler, config, serialize
 
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 _SOURCE_TEXT = "".join(path.read_text("utf-8") for path in _SOURCES)
 SOURCE_HASH = hashlib.sha256(_SOURCE_TEXT.encode()).hexdigest()[:16]
 CHECKSUM_BYTES = 32
+# A setting of numba's with one of these in its name is no reason to compile again. Any other is.
+_NOT_ABOUT_CODE = ("THREAD", "CACHE", "CUDA", "GDB", "WARN", "COLOR", "HELP", "TRACEBACK")
 
 
 @cache
@@ -44,51 +44,50 @@ def folder() -> Path | None:
     return path
 
 
-class KernelCache(caching.NullCache):
-    """The compiled versions of one kernel. numba calls `load_overload` and `save_overload`."""
+def _settings() -> list[tuple[str, Any]]:
+    """All of numba's settings, but for those that are known to leave a kernel's code as it is."""
+    return sorted(
+        (name, value)
+        for name, value in vars(numba.config).items()
+        if name.isupper() and not any(word in name for word in _NOT_ABOUT_CODE)
+    )
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        path = self._path(sig, target_context.codegen())
-        if path is None:
-            return None
-        with suppress(OSError):
-            stored = path.read_bytes()
-            checksum, code = stored[:CHECKSUM_BYTES], stored[CHECKSUM_BYTES:]
-            if checksum == _checksum(path, code):
-                return compiler.CompileResult._rebuild(target_context, *pickle.loads(code))
+# numba reads some settings once, as it sets up its compiler, and others at each compilation.
+_FIRST_SETTINGS = _settings()
+
+
+def path_of(kernel: Callable[..., Any], signature: Any, processor: Any) -> Path | None:
+    """The file for these argument types on this processor, or None if they cannot be cached."""
+    place = folder()
+    sources = [kernel, *_classes_in(signature)]
+    # SOURCE_HASH would miss an edit to code from elsewhere, such as a user's own law.
+    if place is None or not all(is_engine_code(source) for source in sources):
         return None
+    versions = (numba.__version__, llvmlite.__version__, sys.version)
+    description = repr((signature, processor, versions, _FIRST_SETTINGS, _settings()))
+    key = hashlib.sha256(description.encode()).hexdigest()[:16]
+    module = kernel.__module__.rpartition(".")[2]
+    return place / f"{module}.{kernel.__name__}-{key}.kernel"
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        path = self._path(sig, cres.codegen)
-        # Code with dynamic globals holds addresses that are valid in this process alone.
-        if path is None or cres.library.has_dynamic_globals:
-            return
-        code = serialize.dumps(cres._reduce())
-        # It is written aside and then renamed, so that no other process reads half a file.
-        unfinished = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
-        with suppress(OSError):
-            try:
-                unfinished.write_bytes(_checksum(path, code) + code)
-                unfinished.replace(path)
-            finally:
-                unfinished.unlink(missing_ok=True)
 
-    def _path(self, signature: Any, codegen: Any) -> Path | None:
-        """The file for these argument types on this processor, or None if they cannot be cached."""
-        place = folder()
-        sources = [self.function, *_classes_in(signature)]
-        # SOURCE_HASH would miss an edit to code from elsewhere, such as a user's own law.
-        if place is None or not all(is_engine_code(source) for source in sources):
-            return None
-        versions = (numba.__version__, llvmlite.__version__, sys.version)
-        settings = (codegen.magic_tuple(), config.BOUNDSCHECK)  # type: ignore[attr-defined]
-        key = hashlib.sha256(repr((signature, versions, settings)).encode()).hexdigest()[:16]
-        module = self.function.__module__.rpartition(".")[2]
-        return place / f"{module}.{self.function.__name__}-{key}.kernel"
+def read(path: Path) -> bytes:
+    """The code that was written to a file. Raise ValueError if the file is damaged."""
+    stored = path.read_bytes()
+    checksum, code = stored[:CHECKSUM_BYTES], stored[CHECKSUM_BYTES:]
+    if checksum != _checksum(path, code):
+        raise ValueError(f"{path} is damaged")
+    return code
+
+
+def write(path: Path, code: bytes) -> None:
+    """Write it aside and then rename it, so that no other process reads half a file."""
+    unfinished = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
+    try:
+        unfinished.write_bytes(_checksum(path, code) + code)
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
 
 
 def _checksum(path: Path, code: bytes) -> bytes:

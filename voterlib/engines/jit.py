@@ -7,155 +7,90 @@ type of its own to numba, so a kernel is compiled for one law, say, and holds no
 Likewise, `if log is None` costs nothing if `log` is an argument: numba decides it when compiling.
 
 Compiled code never allocates, which lets reference counting be switched off.
+
+There are two ways to compile, which give the same numbers. `jit_tuned` relies on private parts of
+numba, so it is imported only for the versions that have been tested. Any other gets `jit_plain`.
 """
 
-import gc
+import functools
+import re
 from collections.abc import Callable
-from types import SimpleNamespace
+from importlib import import_module
 from typing import Any, NoReturn
 
-from llvmlite import binding as llvm
-from numba import types
-from numba.core import codegen, compiler, registry
+import numba
+from numba.extending import is_jitted
 
+from . import jit_plain
 from .cache import SOURCE_HASH as SOURCE_HASH
-from .cache import KernelCache, is_engine_code
+from .jit_common import ForCompiledCode
 
+# To admit a newer numba, raise the second and run all the tests with it.
+OLDEST_TESTED, NEWEST_TESTED = (0, 61, 0), (0, 68, 1)
+
+# The store's key for a user's law holds these options, in this order.
 _OPTIONS = {"nopython": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
 
 
-class _HelperCode(codegen.JITCodeLibrary):
-    """A helper's code, left as it is until a kernel takes it in.
-
-    numba would optimise each helper with everything that it calls, and turn it into machine code.
-    That takes most of the time to compile, and none of that code would ever run.
-    """
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalize_dynamic_globals()
-        self._finalized = True
-
-    @property
-    def codegen(self) -> Any:
-        # With no machine code, there is no place for numba's pointer to the Python environment.
-        return SimpleNamespace(set_env=lambda name, environment: None)
+def is_tested(version: str) -> bool:
+    """Whether `jit_tuned` is known to work with this version of numba. No pre-release is."""
+    release = re.fullmatch(r"(\d+)\.(\d+)\.(\d+)", version)
+    if release is None:
+        return False
+    return OLDEST_TESTED <= tuple(map(int, release.groups())) <= NEWEST_TESTED
 
 
-class _HelperCompiler(compiler.Compiler):
-    """numba's compiler, writing into `_HelperCode`."""
-
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
-        self.state.library = _HelperCode(self.state.targetctx.codegen(), "helper")
-
-
-class _KernelCode(codegen.JITCodeLibrary):
-    """A kernel's code with that of all its helpers, which is optimised once, as a whole."""
-
-    def _optimize_final_module(self) -> None:
-        # A helper is passed every field of every tuple. Once it is private to this kernel, the
-        # optimiser can drop those that it does not use. With "internal" linkage its name would stay
-        # known, and code that is compiled later would call it with the arguments that were dropped.
-        for function in self._final_module.functions:
-            if function.linkage.name == "linkonce_odr":
-                function.linkage = "private"
-        # Most loops here run over a few neighbours. Unrolling them costs time, now and later.
-        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
-        tuning.loop_unrolling = tuning.loop_vectorization = False
-        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
-        builder.getModulePassManager().run(self._final_module, builder)
-
-
-class _KernelCompiler(compiler.Compiler):
-    """numba's compiler, writing into `_KernelCode`."""
-
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
-        self.state.library = _KernelCode(self.state.targetctx.codegen(), "kernel")
-        self.state.library.enable_object_caching()
-
-    def compile_extra(self, func: Any) -> Any:
-        # No two arrays of an engine overlap. Knowing that, the compiler keeps more in registers.
-        self.state.flags.noalias = is_engine_code(func)
-        # Searching numba's many objects for garbage would take a tenth of the time.
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
-            return super().compile_extra(func)
-        finally:
-            if was_collecting:
-                gc.enable()
-
-
-class _ForCompiledCode(registry.CPUDispatcher):
-    """A function that has no entry for Python. numba would jump to it all the same, and crash."""
-
-    def __call__(self, *args: Any, **keywords: Any) -> NoReturn:
-        raise TypeError(
-            f"{self.py_func.__qualname__} can be called only from compiled code, such as a "
-            "@jit.kernel. For a clock's draws, use voterlib.engines.clocks.fill"
-        )
-
-
-class _Helper(_ForCompiledCode):
-    """What `inline` and `outline` return."""
-
-    def __reduce__(self) -> Any:
-        if is_engine_code(self):
-            return self.py_func.__qualname__  # every process has it
-        return _helper, (self.py_func, self.targetoptions["forceinline"])
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        # Or numba would compile a further copy for every constant that is passed, such as 0.
-        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
-
-
-class _ByClass(_ForCompiledCode):
-    """What `by_class` returns. It passes numba's questions on to the first argument's method."""
-
-    def _method(self, args: Any) -> Any:
-        return getattr(args[0].instance_class, self.py_func.__name__)
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        return self._method(args).get_call_template(args, kws)
-
-    def get_overload(self, sig: Any) -> Any:
-        return self._method(sig).get_overload(sig)
-
-
-def _helper(function: Callable[..., Any], forceinline: bool) -> Any:
-    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
-    return _Helper(function, targetoptions=options, pipeline_class=_HelperCompiler)
+IS_TUNED = is_tested(numba.__version__)
+_compiler = import_module(f"{__package__}.jit_tuned") if IS_TUNED else jit_plain
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """A helper that is copied into its callers."""
-    return _helper(function, forceinline=True)
+    return _made_by(inline, _compiler.helper(function, _HELPER_OPTIONS | {"forceinline": True}))
 
 
 def outline(function: Callable[..., Any]) -> Any:
     """A helper that the compiler may leave as a call."""
-    return _helper(function, forceinline=False)
+    return _made_by(outline, _compiler.helper(function, _HELPER_OPTIONS | {"forceinline": False}))
 
 
 def by_class(function: Callable[..., Any]) -> Any:
     """Make `f(x, ...)` in compiled code mean the method `f` of x's class. The body is not used."""
-    return _ByClass(function, targetoptions=dict(_OPTIONS))
+    return _made_by(by_class, _compiler.by_class(function, dict(_OPTIONS)))
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """An entry point. It releases the GIL, and is cached on disk where possible."""
-    compiled: Any = registry.CPUDispatcher(
-        function, targetoptions=_OPTIONS | {"nogil": True}, pipeline_class=_KernelCompiler
-    )
-    compiled._cache = KernelCache(function)
-    return compiled
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return _refusing(function)
+    return _compiler.kernel(function, _OPTIONS | {"nogil": True})
+
+
+def _made_by(decorator: Callable[..., Any], helper: ForCompiledCode) -> ForCompiledCode:
+    helper.decorator = decorator
+    return helper
+
+
+def _refusing(function: Callable[..., Any]) -> Callable[..., NoReturn]:
+    """It refuses when it is called, so that all that needs no engine still works."""
+
+    @functools.wraps(function)
+    def refuse(*args: Any, **keywords: Any) -> NoReturn:
+        raise RuntimeError(
+            "voterlib cannot simulate while NUMBA_DISABLE_JIT is set, since its engines use "
+            "machine operations that Python cannot run: unset it, or set it to 0"
+        )
+
+    return refuse
 
 
 # What follows lets `user_code` copy a compiled function, whether it is ours or from `numba.njit`.
+
+
+def is_compiled(value: Any) -> bool:
+    """Whether it is a function that was marked here, or by `numba.njit`."""
+    return is_jitted(value) or jit_plain.is_wrapper(value)
 
 
 def settings(compiled: Any) -> tuple[Any, ...]:
@@ -165,9 +100,11 @@ def settings(compiled: Any) -> tuple[Any, ...]:
 
 def like(compiled: Any, function: Callable[..., Any]) -> Any:
     """A function, to be compiled as another is. `fix_signatures` completes it."""
-    if isinstance(compiled, _Helper):
-        return _helper(function, compiled.targetoptions["forceinline"])
-    return type(compiled)(function, compiled.locals, dict(compiled.targetoptions))
+    if isinstance(compiled, ForCompiledCode):
+        return compiled.decorator(function)
+    if jit_plain.is_wrapper(compiled):
+        return kernel(function)
+    return numba.jit(locals=compiled.locals, **compiled.targetoptions)(function)
 
 
 def fix_signatures(compiled: Any, like: Any) -> None:
@@ -180,4 +117,10 @@ def fix_signatures(compiled: Any, like: Any) -> None:
 
 
 def _fixed_signatures(compiled: Any) -> list[Any]:
-    return [] if compiled._can_compile else compiled.nopython_signatures
+    if isinstance(compiled, ForCompiledCode) or not is_jitted(compiled) or not compiled.signatures:
+        return []
+    try:
+        compiled.compile(compiled.signatures[0])  # it has this one, so nothing is compiled
+    except RuntimeError:  # "compilation disabled", as it is once the declared types are compiled
+        return compiled.nopython_signatures
+    return []

@@ -8,7 +8,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 
 intrinsic: Any = extending.intrinsic
 
@@ -61,7 +60,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         address = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(8).as_pointer())
         word = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
         builder.call(function, [address, word(0), word(3), word(1)])  # read, keep, data
         return context.get_dummy_value()
 
@@ -75,6 +74,7 @@ def local_state(_: Any, state: Any) -> Any:
     Nothing else can point to it, so the compiler is free to keep it in registers. No engine uses
     it, but it is a released name.
     """
+    from numba.core import cgutils  # here, so that no engine depends on it
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         copy = context.make_array(state)(context, builder, args[0])

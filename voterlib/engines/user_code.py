@@ -19,7 +19,6 @@ from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.extending import is_jitted
 
 from . import jit
 from .cache import is_engine_code
@@ -37,7 +36,7 @@ def snapshot(clock: Any) -> Any:
     if "fingerprint" in vars(clock):  # it is a snapshot itself
         return clock
     members = {name: getattr(clock, name) for name in dir(clock)}
-    methods = {name: member for name, member in members.items() if is_jitted(member)}
+    methods = {name: member for name, member in members.items() if jit.is_compiled(member)}
     code = fingerprint((clock.discrete, *methods.items()))
     if (clock, code) not in _snapshots:
         copies: dict[int, Any] = {}
@@ -98,7 +97,7 @@ def _describe(value: Any, names: Collection[str], within: tuple[int, ...]) -> An
         description = each(*_parts(value), names=_names(value))
         _require_unchanged(value, description)
         return description
-    if is_jitted(value):
+    if jit.is_compiled(value):
         return each(value.py_func)
     if isinstance(value, FunctionType):
         return f"{value.__module__}.{value.__qualname__}"
@@ -196,7 +195,7 @@ def _attributes(module: ModuleType, names: Collection[str]) -> dict[str, Any]:
 
 
 def _is_users_helper(value: Any) -> bool:
-    return is_jitted(value) and not is_engine_code(value)
+    return jit.is_compiled(value) and not is_engine_code(value)
 
 
 def _is_users_module(value: Any) -> bool:

@@ -14,15 +14,20 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
+import numba
 import numpy as np
-from numba.core import event
+from numba.core import event  # numba's documented Event API
 from numpy.typing import NDArray
 
+from voterlib.engines import jit
 from voterlib.running import progress
 
 T = TypeVar("T")
-NOTICE = (
-    "voterlib is compiling an engine for this model. That takes a few seconds, and is done once."
+NOTICE = "voterlib is compiling an engine for this model. " + (
+    "That takes a few seconds, and is done once."
+    if jit.IS_TUNED
+    else f"That is done in each process, since numba {numba.__version__} has not been tested with "
+    "voterlib's cache. The results are the same."
 )
 _notice_given = threading.Event()
 
