@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import voterlib as vl
-from voterlib.engines import clocks, random
+from voterlib.engines import clocks, jit, random
 from voterlib.running import encoding
 
 
@@ -37,8 +37,10 @@ def equilibrium_hazard(law, t):
 
 
 def test_a_helper_still_works_for_other_code_after_a_kernel_has_used_it():
-    vl.simulate(vl.ring(9), vl.PowerLaw(3.5), engine="active", runs=1)
-    ages, waits = woken(encoding.clock(vl.PowerLaw(3.5)), encoding.stream(1), 3.0, 100_000)
+    """Both functions are new, so they are compiled here and in this order, whatever is cached."""
+    law, rng = encoding.clock(vl.PowerLaw(3.5)), encoding.stream(1)
+    jit.kernel(lambda law, rng: clocks.wake(law, rng, 3.0))(law, rng)
+    ages, waits = numba.njit(woken.py_func)(law, rng, 3.0, 100_000)
     assert 0 <= ages.min() <= ages.max() <= 3 and waits.min() >= 0
 
 

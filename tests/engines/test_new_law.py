@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import voterlib as vl
-from voterlib.engines import cache, clocks, random
+from voterlib.engines import cache, clocks, jit, random
 from voterlib.running import encoding
 
 
@@ -20,8 +20,8 @@ def recipe():
     return code
 
 
-def uniform_law(code):
-    names = {"__name__": __name__, "np": np, "vl": vl}
+def uniform_law(code, module=__name__):
+    names = {"__name__": module, "np": np, "vl": vl}
     exec(code, names)
     return names["Uniform"](mean=3)
 
@@ -32,10 +32,9 @@ def law():
 
 
 def test_a_law_may_define_silent_in_place_of_equilibrium_survival():
-    # Without the clock, which would replace that of the other tests and be compiled again.
     code = recipe().partition("class UniformClock")[0]
     assert "def _equilibrium_survival" in code
-    law = uniform_law(code.replace("def _equilibrium_survival", "def _silent"))
+    law = uniform_law(code.replace("def _equilibrium_survival", "def _silent"), "with_silent")
     assert law.equilibrium_survival([-1, 3, 7]).tolist() == [1, 0.25, 0]
 
 
@@ -56,11 +55,19 @@ def test_a_new_law_plays_like_a_fine_table_of_its_intervals(law, engine):
     assert stats.ks_2samp(found.time, expected.time, method="asymp").pvalue > 1e-4
 
 
-def test_it_is_not_cached_since_an_edit_to_it_would_go_unnoticed(law):
-    before = set(cache.folder().glob("clocks.fill*"))
+def test_its_equilibrium_waits_are_those_of_the_law(law):
     clocks.fill(encoding.clock(law), encoding.stream(1), True, waits := np.empty(20_000))
     assert stats.kstest(law.equilibrium_survival(3 * waits), "uniform").pvalue > 1e-4
-    assert set(cache.folder().glob("clocks.fill*")) == before
+
+
+@pytest.mark.skipif(not jit.IS_TUNED, reason="nothing is cached with an untested numba")
+def test_it_is_not_cached_since_an_edit_to_it_would_go_unnoticed(law, tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
+    fill = jit.kernel(clocks.fill.py_func)  # which no other test has compiled
+    fill(encoding.clock(law), encoding.stream(1), True, np.empty(1))
+    assert not list(tmp_path.iterdir())
+    fill(encoding.clock(vl.Exponential()), encoding.stream(1), True, np.empty(1))
+    assert len(list(tmp_path.iterdir())) == 1
 
 
 def test_what_needs_a_hazard_is_refused(law):

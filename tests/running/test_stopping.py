@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import voterlib as vl
+from voterlib.engines import jit
 from voterlib.engines.batch import new_results
 from voterlib.inputs.model import Start
 from voterlib.running import encoding
@@ -59,7 +60,8 @@ def test_ctrl_c_stops_a_run_that_would_take_hours():
         for turn in range(6):
             assert process.stdout.readline() == "started\n"
             if turn == 0:
-                assert "0/2" in process.stderr.read(120)  # the progress bar
+                # The progress bar. With a cold cache, the notice of a compilation comes first.
+                assert any("0/2" in line for line in process.stderr)
             time.sleep(0.4)
             process.send_signal(signal.SIGINT)
             assert process.stdout.readline() == "stopped\n"
@@ -85,6 +87,7 @@ os._exit(0)
 """
 
 
+@pytest.mark.skipif(not jit.IS_TUNED, reason="it hooks into a private part of a tested numba")
 @pytest.mark.parametrize("graph", ["ring", "complete"])  # the link tables; the engine
 def test_ctrl_c_in_a_callback_of_the_compiler_is_heard(tmp_path, graph):
     with program(COMPILING % graph, NUMBA_CACHE_DIR=str(tmp_path)) as process:
