@@ -144,9 +144,14 @@ def _examples(total_rates: NDArray[Any], chance_of: Callable[[int], Floats]) -> 
     if not len(total_rates):
         return []
     _, places, counts = np.unique(total_rates, return_index=True, return_counts=True)
-    ranks = np.unique(np.geomspace(1, len(places), EXAMPLES).round().astype(int)) - 1
+    ranks = _ranks_of_examples(len(places))
     chances = [chance_of(place) for place in places[ranks]]
     return list(zip(np.add.reduceat(counts, ranks), chances, strict=True))
+
+
+@lru_cache(maxsize=16)
+def _ranks_of_examples(n_rates: int) -> NDArray[Any]:
+    return np.unique(np.geomspace(1, n_rates, EXAMPLES).round().astype(int)) - 1
 
 
 def _expected_silent(examples: Examples) -> Any:

@@ -212,15 +212,16 @@ def _open_pool(
     """A pool with no more workers than fit in memory. The stack closes any threads started here."""
     if executor is not None and is_dask(executor):
         return DaskPool(executor, job)
+    that_fit = partial(job.threads_that_fit, beside=reserved_bytes, each=job.workspace_bytes())
     if executor is None or isinstance(executor, ThreadPoolExecutor):
         # Compile the engine first, where Ctrl-C is heard. That takes one workspace.
-        job.threads_that_fit(1, reserved_bytes)
+        that_fit(1)
         call_kernel(job.compute, 0, 0, show_progress=progress)
     if executor is None:
-        workers = job.threads_that_fit(workers, reserved_bytes)
+        workers = that_fit(workers)
         return Pool(stack.enter_context(ThreadPoolExecutor(workers)), job, workers)
     # One batch more than the pool's width is submitted, and a user's executor may start that too.
-    return Pool(executor, job, job.threads_that_fit(workers + 1, reserved_bytes) - 1)
+    return Pool(executor, job, that_fit(workers + 1) - 1)
 
 
 def _finished_batches(

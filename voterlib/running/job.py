@@ -84,9 +84,11 @@ class Job:
     def _terms(self, first: int, count: int) -> Terms:
         """How the runs of a batch start and stop, and what they record."""
         terms = encoding.terms(self.start, self.time_unit, self.sums.values())
-        terms = terms._replace(max_time=min(terms.max_time, self.give_up_time / self.time_unit))
+        max_time = min(terms.max_time, self.give_up_time / self.time_unit)
         curves = self._empty_curves(first, count) if len(self.times) else None
-        return terms._replace(modes=self.modes, curves=curves, **self.variant_terms)
+        return terms._replace(
+            max_time=max_time, modes=self.modes, curves=curves, **self.variant_terms
+        )
 
     def _loop(self, net: Network, terms: Terms, *log: Any) -> tuple[Any, tuple[Any, ...]]:
         """The engine's `run` for these terms, and a new workspace for it."""
@@ -135,13 +137,18 @@ class Job:
         per_node, per_clock = size(2, 1) - smallest, size(1, 2) - smallest
         return smallest + (self.net.n - 1) * per_node + (self.net.clocks - 1) * per_clock
 
-    def threads_that_fit(self, wanted: int, beside: float = 0) -> int:
-        """How many of the threads wanted have room for a workspace. Raise MemoryError for none."""
+    def threads_that_fit(self, wanted: int, beside: float = 0, each: int | None = None) -> int:
+        """How many of the threads wanted have room for a workspace. Raise MemoryError for none.
+
+        `each` is the result of `workspace_bytes`, if the caller has it.
+        """
         what = f"one run of the {self.engine} engine on {self.net.clocks:,} clocks"
         remedy = "use a graph with fewer links, or a machine with more memory"
         if self.engine in ("direct", "active"):
             remedy = f"engine='dual' and 'thinning' take 8 bytes a clock; or {remedy}"
-        return memory.require(self.workspace_bytes(), what, remedy, copies=wanted, beside=beside)
+        return memory.require(
+            each or self.workspace_bytes(), what, remedy, copies=wanted, beside=beside
+        )
 
 
 def _bytes(workspace: Any) -> int:
