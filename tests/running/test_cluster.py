@@ -10,6 +10,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import dask
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -19,6 +20,16 @@ from voterlib import cli
 from voterlib.running import cluster, dispatch
 
 LAW = vl.PowerLaw(3.5)
+
+
+@pytest.fixture(autouse=True)
+def patient_cluster():
+    """A local cluster gives up a worker that is absent 15 s after it died, even a restarted one.
+
+    On a busy machine, or if the new worker must compile first, these tests can hit that moment.
+    """
+    with dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}):
+        yield
 
 
 @pytest.fixture(scope="module")
