@@ -83,3 +83,24 @@ def test_a_header_without_its_matrix(write):
         with pytest.warns(vl.ReadingWarning, match="the only row.*header=False"):
             vl.read_graph(write(header))
         assert vl.read_graph(write(header), header=False).n_links == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "n_nodes"),
+    [
+        ("0,412,130,275\n412,0,300,180\n130,300,0,520\n275,180,520,0\n", 4),
+        ("0,1,2,3\n1,0,4,7\n2,4,0,6\n3,7,6,0\n", 3),
+        ("0,0,1,2\n0,0,4,7\n1,4,0,6\n2,7,6,0\n", 3),
+        (",40,90,150\n40,,50,110\n90,50,,60\n150,110,60,\n", 3),
+    ],
+)
+def test_a_corner_that_fits_the_diagonal_may_still_head_labels(write, text, n_nodes):
+    with pytest.warns(vl.ReadingWarning, match="header=True.*header=False"):
+        assert vl.read_graph(write(text)).n_nodes == n_nodes
+    assert vl.read_graph(write(text), header=True).n_nodes == 3
+    assert vl.read_graph(write(text), header=False).n_nodes == 4
+
+
+def test_long_whole_weights_are_no_ids(write):
+    matrix = symmetric(np.random.default_rng(1).integers(100, 1000, (8, 8)))
+    assert vl.read_graph(write(text_of(matrix))).n_links == 28

@@ -152,13 +152,19 @@ def _labels_a_matrix(line: int, top: list[str], body: list[Column], notes: list[
     are_whole = not (first.floats % 1).any() and first.floats.min() >= 0
     are_like_labels = are_whole and _are_like_labels(first.floats, inner)
     is_weight = is_diagonal and corner != ""
-    if (is_title and are_whole) or (are_like_labels and not is_weight):
+    are_consecutive = are_whole and (np.diff(first.floats) == 1).all()
+    # Above a blank diagonal, a blank corner says nothing, so the row must leave no doubt.
+    has_gaps = np.count_nonzero(inner) < size * (size - 1)  # which the first row has not
+    is_sure = not is_diagonal or are_consecutive or has_gaps or (size > 10 and (inner % 1).any())
+    if (is_title and are_whole) or (are_like_labels and not is_weight and is_sure):
         return True
     if (is_diagonal and not are_whole) or (is_weight and not are_like_labels):
         return False
 
     # They disagree. A few weights may be in order by chance, but many are not.
-    is_header = not is_weight or size > 4 or np.unique(inner).tolist() == [0, 1]
+    count_the_nodes = are_consecutive and first.floats[0] <= 1
+    is_binary = np.unique(inner).tolist() == [0, 1]
+    is_header = bool(not is_weight or size > 4 or count_the_nodes or is_binary)
     notes.append(
         Ambiguity(
             f"Took line {line} ({' '.join(top)[:60]!r}) and the first column for "
@@ -173,7 +179,13 @@ def _are_like_labels(numbers: np.ndarray, weights: np.ndarray) -> bool:
     """Whether these whole numbers are in order, leave none out, or are unlike the `weights`."""
     are_counted = (np.diff(numbers) > 0).all() or np.ptp(numbers) + 1 == len(numbers)
     are_larger = np.median(numbers) > 2 * weights.max()
-    return bool(are_counted or are_larger or (weights % 1).any())
+    # Ids tend to have one length. Among a few numbers, weights cannot be told from such ids.
+    lowest = 10 ** np.floor(np.log10(max(numbers.min(), 100)))
+    is_as_long = (weights >= lowest) & (weights < 10 * lowest)
+    share_as_long = is_as_long.sum() / max(np.count_nonzero(weights), 1)
+    have_one_length = numbers.min() >= lowest and numbers.max() < 10 * lowest
+    are_ids = have_one_length and (len(numbers) <= 4 or share_as_long ** len(numbers) < 1e-3)
+    return bool(are_counted or are_larger or are_ids or (weights % 1).any())
 
 
 def _has_isolated_link(body: list[Column]) -> bool:

@@ -5,8 +5,8 @@ list of links, so it must be symmetric, have an empty diagonal, or hold only 0 a
 
 A symmetric matrix has the same first row and first column whether or not they are labels. They are
 weights if the corner is a number too, and labels if it is blank or a word. There is a warning if
-the rest of the row says otherwise: if it holds fractions, or whole numbers that are in order or
-unlike the other weights.
+the rest of the row says otherwise: if it holds fractions, or whole numbers that are in order, look
+like ids or are unlike the other weights. A blank corner of a blank diagonal may be either.
 """
 
 import io
