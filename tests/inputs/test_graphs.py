@@ -120,3 +120,24 @@ def test_largest_component_keeps_labels_and_weights():
 def test_impossible_graphs(make):
     with pytest.raises(ValueError):
         make()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("key", "tie", "no_tie"),
+    [
+        ("rating", 3, -5),
+        ("sign", "+", "-"),
+        ("friend", True, False),
+        ("friend", "yes", "no"),
+        ("weight", np.True_, np.False_),
+    ],
+)
+def test_attributes_that_deny_a_link(key, tie, no_tie):
+    graph = nx.Graph([(0, 1, {key: tie}), (1, 2, {key: tie}), (0, 2, {key: no_tie})])
+    with pytest.warns(vl.ReadingWarning, match=f"{key!r}.*negative_weights='drop'"):
+        assert vl.as_graph(graph).n_links == 3
+    assert vl.as_graph(graph, negative_weights="keep").n_links == 3
+    assert vl.as_graph(graph, negative_weights="drop").edges.tolist() == [[0, 1], [1, 2]]
+    other = nx.Graph([(0, 1, {"lon": tie}), (1, 2, {"lon": no_tie})])
+    assert vl.as_graph(other).notes == ()

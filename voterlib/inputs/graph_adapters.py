@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from voterlib.arrays import Floats
 from voterlib.inputs import checks
 from voterlib.inputs.graphs import Graph, keep_nodes, merge_repeated_links
-from voterlib.inputs.reading_warning import warn_of_reading
+from voterlib.inputs.reading_warning import is_tie, warn_of_reading, words_as_numbers, words_of
 
 _HOW_TO_KEEP = "use vl.as_graph(graph, directed=True) to keep the directions"
 
@@ -42,8 +43,9 @@ def as_graph(
         If true, merge the parallel links of a multigraph without a warning. Either way the
         attribute "multiplicity" counts them, and can be the `weight` of a simulation.
     negative_weights : {"drop", "keep"}, optional
-        Whether links with a negative "weight" or "sign" are dropped, or count like any other. By
-        default they are kept, with a warning. It does not apply to a `Graph`.
+        Whether links are dropped, or count like any other, if an attribute such as "weight",
+        "sign", "rating" or "friend" is negative or false. By default they are kept, with a
+        warning. It does not apply to a `Graph`.
 
     Returns
     -------
@@ -62,8 +64,8 @@ def as_graph(
     Warns
     -----
     ReadingWarning
-        If a node is a missing value, or there are parallel or negative links and no option says
-        what to do with them.
+        If a node is a missing value, or there are parallel, negative or false links and no option
+        says what to do with them.
 
     Examples
     --------
@@ -112,21 +114,34 @@ def networkx_links(graph: Any) -> tuple[NDArray[np.int64], list[dict[Any, Any]]]
     return numbered_pairs(graph, graph.edges()), [record for *_, record in graph.edges(data=True)]
 
 
+def as_marks(values: list[Any], name: str) -> Floats | None:
+    """An attribute's numbers, or its words such as yes and no as numbers, with NaN for the gaps."""
+    marks = words_as_numbers(("" if value is None else str(value) for value in values), name)
+    if marks is None and any(isinstance(value, Real) for value in values):
+        return np.array([value if isinstance(value, Real) else np.nan for value in values], float)
+    return marks
+
+
 def _from_networkx(graph: Any, directed: bool) -> "_Rows":
     if graph.is_directed() and not directed:
         raise ValueError(
             f"the graph is directed: {_HOW_TO_KEEP}, or graph.to_undirected() to drop them"
         )
     pairs, records = networkx_links(graph)
-    attributes = {}
+    attributes, ties = {}, {}
     for key in dict.fromkeys(key for record in records for key in record):
         values = [record.get(key) for record in records]
         if any(isinstance(value, Real) for value in values):
             numbers = [value if isinstance(value, Real) else np.nan for value in values]
             attributes[key] = np.array(numbers, float)
+        if is_tie(str(key)) or words_of(str(key))[-1:] == ["weight"]:
+            is_plain = key in attributes and not np.isnan(attributes[key]).any()
+            marks = attributes[key] if is_plain else as_marks(values, str(key))
+            if marks is not None:
+                ties[key] = marks
     if graph.is_multigraph():
         attributes.setdefault("multiplicity", np.ones(len(pairs)))
-    rows = _Rows(graph.name or "graph", list(graph), pairs, attributes)
+    rows = _Rows(graph.name or "graph", list(graph), pairs, attributes, ties=ties)
     rows.drop_missing_nodes()
     return rows
 
@@ -149,7 +164,8 @@ def _from_matrix(matrix: Any, directed: bool) -> "_Rows":
         matrix = triu(matrix)  # the lower triangle repeats the upper one
     entries = matrix.tocoo()
     pairs = np.column_stack([entries.row, entries.col])
-    return _Rows("graph", range(matrix.shape[0]), pairs, {"weight": entries.data})
+    weights = {"weight": entries.data}
+    return _Rows("graph", range(matrix.shape[0]), pairs, weights, ties=weights)
 
 
 @dataclass
@@ -161,10 +177,12 @@ class _Rows:
     pairs: NDArray[Any]
     attributes: dict[str, Any]
     notes: list[str] = field(default_factory=list)
+    ties: dict[str, Any] = field(default_factory=dict)  # values that may say that a row is no link
 
     def _keep(self, rows: NDArray[np.bool_]) -> None:
         self.pairs = self.pairs[rows]
         self.attributes = {key: values[rows] for key, values in self.attributes.items()}
+        self.ties = {key: values[rows] for key, values in self.ties.items()}
 
     def _warn(self, note: str) -> None:
         self.notes.append(note)
@@ -185,11 +203,14 @@ class _Rows:
         self.labels, self.pairs = part.labels, part.pairs
 
     def handle_negative_weights(self, choice: str | None) -> None:
-        negative = np.zeros(len(self.pairs), bool)
-        for key, values in self.attributes.items():
-            if str(key).lower() in ("weight", "sign"):
-                negative |= values < 0
-        links = f"{negative.sum():,} link(s) with a negative weight or sign"
+        negative, names = np.zeros(len(self.pairs), bool), []
+        for key, values in self.ties.items():
+            is_yes_or_no = np.isin(values[~np.isnan(values)], (0, 1)).all()
+            denies = values == 0 if is_yes_or_no else values < 0
+            if denies.any():
+                negative |= denies
+                names.append(repr(key))
+        links = f"{negative.sum():,} link(s) with a negative or false {' or '.join(names)}"
         if negative.any() and choice == "drop":
             self.notes.append(f"Dropped {links}; their nodes are kept.")
             self._keep(~negative)

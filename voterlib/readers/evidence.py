@@ -40,7 +40,8 @@ def columns_option(table: Table, ends: Pair, time: Sequence[int] = ()) -> str:
         entries = ["+".join(map(str, group)) for group in groups]
         return f"columns={','.join(entries)!r}"
     roles = dict(zip(ends, "ij", strict=True)) | dict.fromkeys(time, "t")
-    vague = [k for k, name in enumerate(table.names) if k not in roles and may_be_relation(name)]
+    left = {k: column for k, column in enumerate(table.columns) if k not in roles}
+    vague = [k for k, c in left.items() if may_be_relation(c.name, c.kind in NUMERIC)]
     if vague and "relation" not in map(side_role_of_name, table.names):
         roles[vague[0]] = side_role(table, vague[0]) or "relation"
     words = [roles.get(k) or side_role(table, k) or "_" for k in range(max(*ends, *time) + 1)]

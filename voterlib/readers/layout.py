@@ -15,7 +15,7 @@ from .side_columns import SIDE_ROLES, side_role
 from .table import Table
 from .table import title as title  # released under this module's name
 from .times import find_time
-from .values import Column
+from .values import NUMERIC, Column
 
 Entry = str | int | Sequence[str | int]  # a column, or several that are joined into a label
 Columns = str | Sequence[Entry] | Mapping[str, Entry]
@@ -104,7 +104,8 @@ def find_layout(table: Table, columns: Columns | None, timed: bool) -> Layout:
             layout.sides[k] = role
     layout.time = layout.time or find_time(table, layout.ends, free, timed, layout.notes)
     # A name such as type says too little to keep its column from being a node or the time.
-    vague = [k for k in free if k not in layout.time and may_be_relation(table.columns[k].name)]
+    left = {k: table.columns[k] for k in free if k not in layout.time}
+    vague = [k for k, c in left.items() if may_be_relation(c.name, c.kind in NUMERIC)]
     if vague and not layout.side("relation"):
         layout.sides[vague[0]] = "relation"
     return layout

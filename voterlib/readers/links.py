@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from voterlib.inputs.graph_adapters import as_marks
 from voterlib.inputs.graphs import Graph, keep_nodes, merge_repeated_links, pair_codes
 from voterlib.inputs.labels import label_of, name_some
 
 from .ambiguities import Ambiguity
 from .names import may_be_relation, side_role_of_name
-from .values import words_as_numbers
 
 
 @dataclass
@@ -80,7 +80,7 @@ def from_records(
             links.relations = np.array(names, dtype=object)
         elif n_lacking:
             notes.append(f"Left out {key!r}: {n_lacking:,} links have no number for it.")
-            marks = _as_marks(values)
+            marks = as_marks(values, str(key))
             if marks is not None:
                 links.marks[str(key)] = marks
     return links
@@ -92,17 +92,14 @@ def _relation_key(keys: set[Any], records: list[dict[Any, Any]]) -> Any:
     named = [key for key in ordered if side_role_of_name(str(key)) == "relation"]
     if named:
         return named[-1]
-    for key in filter(lambda key: may_be_relation(str(key)), ordered):
-        if not any(record.get(key) in ("Directed", "Undirected", "Mutual") for record in records):
+    for key in ordered:
+        values = [record[key] for record in records if key in record]
+        is_numeric = all(isinstance(value, Real) for value in values)
+        if may_be_relation(str(key), is_numeric) and not any(
+            value in ("Directed", "Undirected", "Mutual") for value in values
+        ):
             return key
     return None
-
-
-def _as_marks(values: list[Any]) -> np.ndarray | None:
-    """Numbers with NaN for the gaps, or words such as yes and no as numbers; or else None."""
-    if any(isinstance(value, Real) for value in values):
-        return np.array([value if isinstance(value, Real) else np.nan for value in values], float)
-    return words_as_numbers("" if value is None else str(value) for value in values)
 
 
 def labels_or_ids(labels: Mapping[Any, Any], notes: list[str]) -> list[str]:

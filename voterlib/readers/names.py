@@ -6,6 +6,8 @@ The main roles of columns are i and j (the two nodes), t (the time) and w (the w
 import re
 from collections.abc import Sequence
 
+from voterlib.inputs.reading_warning import words_of as words_of
+
 _ROLES = {
     "i": "i u source src from sender caller ego origin",
     "j": "j v target tgt dst dest destination to receiver recipient callee alter",
@@ -31,17 +33,14 @@ _LABEL_WORDS = {"id", "ids", "idx", "index", "key", "code", "no", "nr", "num", "
 _GROUPS = {"h", "hh", "hhid", "household", "house", "family", "village", "school", "class"}
 _GROUPS |= {"classroom", "colony", "compound", "team"}
 _SESSIONS = {"session", "group", "cohort", "batch", "trial", "experiment", "study", "site", "game"}
-_TIES = "tie link edge friend friends friendship contact met knows connected linked present"
-_SIGNS = "sign signed polarity valence sentiment rating trust"
+_SESSIONS |= {"workshop", "meeting", "run", "replicate", "seminar"}
+_CIRCUMSTANCES = (
+    "mutual reciprocal reciprocated same weekend weekday holiday night daytime indoor indoors "
+    "outdoor outdoors online lat latitude lon lng longitude altitude elevation temperature"
+)
 _MEMBERS = {"m", "member", "person", "individual", "pupil", "student"}
 _SECOND_OF_PAIR = {"1": "2", "a": "b", "i": "j"}
 _STATES = {"age", "x", "y", "lat", "lon", "status", "state", "room", "location", "place"}
-
-
-def words_of(name: str) -> list[str]:
-    """The words and numbers in a name such as FromNodeId or time_2, without any unit."""
-    name = re.sub(r"[(\[].*[)\]]", "", name)  # a unit
-    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][a-z]*|\d+", name)]
 
 
 def role_of(name: str) -> str:
@@ -82,22 +81,18 @@ def side_role_of_name(name: str) -> str:
     return "relation" if re.fullmatch("(relation|layer)(id|name|type)?", joined) else ""
 
 
-def may_be_relation(name: str) -> bool:
+def may_be_relation(name: str, is_numeric: bool) -> bool:
     """Whether a name such as type or edge_kind may be that of a relation, if no other name is."""
+    joined = "".join(words_of(name))
+    if joined in ("relationship", "interaction"):
+        return not is_numeric  # numbers are its count or its strength
     of_links = "edge|link|tie|relation|relationship|interaction|contact"
-    pattern = f"({of_links})?(type|kind)|relationship|interaction"
-    return bool(re.fullmatch(pattern, "".join(words_of(name))))
-
-
-def is_tie(name: str) -> bool:
-    """Whether a name such as is_friend or sign says that its values tell friends from others."""
-    words = [word for word in words_of(name) if word not in ("is", "are", "has", "edge", "link")]
-    return (" ".join(words) or name.lower()) in f"{_TIES} {_SIGNS}".split()
+    return bool(re.fullmatch(f"({of_links})?(type|kind)", joined))
 
 
 def describes_link(name: str) -> bool:
-    """Whether the name is that of something a link may or may not be, such as mutual."""
-    return not {"mutual", "reciprocal", "reciprocated", "same"}.isdisjoint(words_of(name))
+    """Whether a name such as mutual, weekend or lon says how, when or where a link is."""
+    return not set(words_of(name)).isdisjoint(_CIRCUMSTANCES.split())
 
 
 def kind_of_node(name: str) -> str:
@@ -117,7 +112,8 @@ def is_group(name: str) -> bool:
 
 def is_session(name: str) -> bool:
     """Whether the name is that of an occasion, for which people may be numbered afresh."""
-    return not _SESSIONS.isdisjoint(words_of(name)) and not is_member(name)
+    words = [word.removesuffix("id") for word in words_of(name)]
+    return not _SESSIONS.isdisjoint(words) and not is_member(name)
 
 
 def is_surname(name: str) -> bool:

@@ -265,10 +265,10 @@ def check_partial_labels(table: Table, layout: Layout, notes: list[str]) -> None
     if len(groups) == 1 and table.columns[i].kind == table.columns[j].kind == "whole":
         candidates.append((groups[0], groups[0]))
     unpaired = [k for k in free if not any(k in pair for pair in candidates)]
-    candidates += [(k, k) for k in unpaired if _restarts_the_numbers(table, layout.ends, k)]
+    candidates += [(k, k) for k in unpaired if _restarts_the_numbers(table, layout, k)]
     candidates.sort(key=lambda pair: pair[0] not in groups)
     for p, q in candidates:
-        needed = _recurrences_needed(table, layout.ends, (p, q))
+        needed = _recurrences_needed(table, layout, (p, q))
         if needed is None:
             continue
         counts = _groups_of_each_label(table, layout.ends, (p, q))
@@ -287,14 +287,28 @@ def check_partial_labels(table: Table, layout: Layout, notes: list[str]) -> None
         return
 
 
-def _restarts_the_numbers(table: Table, ends: Pair, k: int) -> bool:
-    """Whether the column names sessions or groups, most of which have the same 1, or P01."""
+def _restarts_the_numbers(table: Table, layout: Layout, k: int) -> bool:
+    """Whether the column names sessions or groups, each of which counts its people from 1, or P01.
+
+    The same people may also turn up under each value, as at several sites. Then the values
+    alternate in a log, and in a list of links no pair has two of them.
+    """
     column = table.columns[k]
     if not (is_session(column.name) or is_group(column.name)):
         return False
-    counts = _groups_of_each_label(table, ends, (k, k))
+    counts = _groups_of_each_label(table, layout.ends, (k, k))
     of_firsts = counts[counts.index.str.fullmatch(r"\D*0*[01]")]
-    return bool((2 * of_firsts > max(len(column.values), 2)).any())
+    if not (2 * of_firsts > max(len(column.values), 2)).any():
+        return False
+    in_order = counts[sorted(counts.index, key=lambda label: (len(label), label))].to_numpy()
+    skips_no_number = bool((np.diff(in_order) <= 0).all())
+    alternates = np.count_nonzero(np.diff(column.codes)) > 2 * len(column.values)
+    if layout.time and alternates and not is_group(column.name):
+        differ_in_size = np.count_nonzero(in_order < in_order[0]) > 1
+        return skips_no_number and bool(differ_in_size)
+    a, b = (table.columns[end].codes for end in layout.ends)
+    rows = pd.DataFrame({"a": a, "b": b, "value": column.codes}).drop_duplicates()
+    return skips_no_number or bool(rows.duplicated(["a", "b"]).any())
 
 
 def _describe_the_nodes(table: Table, ends: Pair, pair: Pair) -> bool:
@@ -331,15 +345,16 @@ def _groups_of_each_label(table: Table, ends: Pair, pair: Pair) -> pd.Series:
     return pd.concat(seen).drop_duplicates()["label"].value_counts(sort=False)
 
 
-def _recurrences_needed(table: Table, ends: Pair, pair: Pair) -> float | None:
+def _recurrences_needed(table: Table, layout: Layout, pair: Pair) -> float | None:
     """How many labels must come with several values of the `pair` to deserve a warning.
 
     None if the pair may hold a state, such as a room, which changes for one and the same person.
     """
+    ends = layout.ends
     node, p, q = (table.columns[k] for k in (ends[0], *pair))
     n_labels = len(node.distinct | table.columns[ends[1]].distinct)
     if p is q:
-        return 2 if _restarts_the_numbers(table, ends, pair[0]) else max(2, 0.5 * n_labels)
+        return 2 if _restarts_the_numbers(table, layout, pair[0]) else max(2, 0.5 * n_labels)
     if is_group(p.name) or is_surname(p.name):
         return 1
     if is_group(node.name) and (is_member(p.name) or is_id(p.name)):

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn
@@ -10,24 +10,24 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from voterlib.inputs.reading_warning import MISSING_VALUES as MISSING_VALUES
+
 from .ambiguities import Ambiguity
 from .dates import CLOCK, COMPACT_DATE, DATE, DATE_IN_WORDS, ZONE_NAME, to_seconds
 from .dates import DAY as DAY  # released under this module's name
+
+_MINUS = "\N{MINUS SIGN}"
 
 
 def _number_pattern(decimal_mark: str, thousands_mark: str) -> re.Pattern[str]:
     separator = rf"[{thousands_mark} '’\xa0\u202f]"
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{separator}\d{{3}})+)"
     digits = rf"(?:{whole}(?:[{decimal_mark}]\d*)?|[{decimal_mark}]\d+)"
-    return re.compile(rf"[-+]?{digits}(?:[eE][-+]?\d+)?", re.ASCII)
+    return re.compile(rf"[-+{_MINUS}]?{digits}(?:[eE][-+]?\d+)?", re.ASCII)
 
 
 NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}  # by decimal mark
 NUMERIC = ("whole", "fraction", "stamp")  # the kinds of cell that are numbers
-MISSING_VALUES = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "unknown", "-", "?", "\\n"}
-MISSING_VALUES |= {"#ref!", "#value!", "#name?", "#div/0!"}  # a spreadsheet's broken cells
-_TRUTH = {"true": 1, "yes": 1, "t": 1, "y": 1, "false": 0, "no": 0, "f": 0, "n": 0}
-_SIGNS = {"+": 1, "positive": 1, "pos": 1, "neutral": 0, "-": -1, "negative": -1, "neg": -1}
 _SAMPLE_ROWS = 500  # that tell the kind of a column
 
 
@@ -50,22 +50,8 @@ def kind_of(cell: str) -> str:
     return "text" if cell else "empty"
 
 
-def words_as_numbers(cells: Iterable[str]) -> np.ndarray | None:
-    """1 and 0 for true and false, or 1 and -1 for signs, with NaN for a missing value.
-
-    None if a cell holds something else, or if none is true or positive: F alone may be a sex.
-    """
-    words = [cell.strip().lower() for cell in cells]
-    for meanings in (_TRUTH, _SIGNS):
-        if all(word in meanings or word in MISSING_VALUES or not word for word in words):
-            numbers = np.array([meanings.get(word, np.nan) for word in words], float)
-            if (numbers > 0).any():
-                return numbers
-    return None
-
-
 def _to_float(cell: str, mark: str) -> float:
-    return float(re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", "."))
+    return float(re.sub(rf"[^-+\deE{mark}]", "", cell.replace(_MINUS, "-")).replace(",", "."))
 
 
 @dataclass
@@ -107,8 +93,8 @@ class Column:
     @cached_property
     def floats(self) -> np.ndarray:
         """One number a row, or NaN, for guessing a layout. `numbers` is the strict reading."""
-        cells = pd.Series([cell.replace(",", ".") for cell in self.values], dtype=object)
-        numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float)
+        cells = [cell.replace(",", ".").replace(_MINUS, "-") for cell in self.values]
+        numbers = pd.to_numeric(pd.Series(cells, dtype=object), errors="coerce").to_numpy(float)
         return np.where(np.isfinite(numbers), numbers, np.nan)[self.codes]
 
     def cell(self, row: int) -> str:

@@ -5,13 +5,14 @@ from collections.abc import Collection
 import numpy as np
 
 from voterlib.inputs.graphs import pair_codes
+from voterlib.inputs.reading_warning import is_tie, words_as_numbers
 
 from .ambiguities import Ambiguity
 from .layout import Layout
 from .links import Links
-from .names import describes_link, is_tie, is_weight, may_be_weight, role_of
+from .names import describes_link, is_weight, may_be_weight, role_of
 from .table import Table, title
-from .values import NUMERIC, Column, kind_of, words_as_numbers
+from .values import NUMERIC, Column, kind_of
 
 _FEW_VALUES = 10  # as on a scale of friendship
 _MANY_ZEROS = 0.1  # the share of zeros from which a column of another name may mark absent links
@@ -35,8 +36,8 @@ def _holds_values(column: Column) -> bool:
 
 def _from_words(column: Column) -> np.ndarray | None:
     """One number a row, if the column holds true and false, or signs."""
-    is_few_words = column.kind == "text" and len(column.values) <= _FEW_VALUES
-    numbers = words_as_numbers(column.values) if is_few_words else None
+    is_few = len(column.values) <= 2 * _FEW_VALUES  # each may be spelt in two ways
+    numbers = words_as_numbers(column.values, column.name) if is_few else None
     return None if numbers is None else numbers[column.codes]
 
 
@@ -80,7 +81,7 @@ def read_attributes(
         name = column.name or ("weight" if k in weights else "")
         if not name or name in found:
             name = f"column {k + 1}"
-        from_words = _from_words(column)
+        from_words = _from_words(column) if k in weights else None
         if from_words is not None:
             found[name] = from_words
             continue
@@ -114,9 +115,10 @@ def handle_zero_weights(
         return links
     weight = _weight_name(links)
     if choice == "drop":
-        links = _without(
-            links, _values(links, weight, "zero_weights") == 0, f"{weight!r} is 0", notes
-        )
+        values = _values(links, weight, "zero_weights")
+        links = _without(links, values == 0, f"{weight!r} is 0", notes)
+        if np.isnan(values).any():
+            notes.append(f"Kept {np.isnan(values).sum():,} rows whose {weight!r} is not known.")
     for name, values in _possible_ties(links, weight).items():
         is_binary = _is_binary(values)
         if name != weight and not is_binary:
@@ -151,7 +153,7 @@ def handle_negative_weights(links: Links, choice: str | None, notes: list[str]) 
         n_negative = np.count_nonzero(values < 0)
         # A column that is negative throughout, such as a signal's strength, tells no links apart.
         is_named = name == links.weight or is_weight(name) or is_tie(name)
-        if n_negative and (is_named or (values > 0).any()):
+        if n_negative and (is_named or ((values > 0).any() and not describes_link(name))):
             fault = f"{n_negative:,} rows whose {name!r} is negative"
             notes.append(_kept(fault, "negative_weights", name == weight))
     return links
