@@ -39,3 +39,25 @@ def test_the_gap_stays_with_the_record():
     assert (record.n_contacts, merged.n_contacts) == (36, 9)
     runs = vl.replay(pickle.loads(pickle.dumps(record)), merge=True, runs=9, seed=1)
     assert runs.time.tolist() == vl.replay(merged, runs=9, seed=1).time.tolist()
+
+
+@pytest.mark.parametrize(("jitter", "share"), [(1, 0.2), (5, 0.4), (8, 0.6)])
+def test_a_merge_that_joins_hardly_any_rows_gets_a_warning(jitter, share):
+    rng = np.random.default_rng(1)
+    goes_on = np.r_[False, rng.random(599) < share]
+    scans = np.cumsum(np.where(goes_on, 1, rng.integers(4, 200, 600)))
+    times = 20 * scans + rng.integers(-jitter, jitter + 1, 600)
+    frame = pd.DataFrame({"from": 1, "to": 2, "time": times})
+    frame.loc[600] = 2, 3, times[0] + 1
+    with pytest.warns(vl.ReadingWarning, match="give gap=") as caught:
+        vl.read_contacts(frame, merge=True)
+    assert len(caught) == 1
+    assert vl.read_contacts(frame, merge=True, gap=40).n_contacts == (~goes_on).sum() + 1
+
+
+def test_a_day_is_no_step_of_a_sensor():
+    times = 86_400 * np.arange(60) + np.random.default_rng(1).integers(7200, size=60)
+    frame = pd.DataFrame({"from": [1, 2] * 30, "to": 3, "time": times})
+    assert vl.read_contacts(frame, merge=True).n_contacts == 60
+    times[30:] += 86_400 * 20  # a holiday
+    assert vl.Contacts(times, [(0, 2), (1, 2)] * 30, unit=1).conversations().n_contacts == 60

@@ -50,6 +50,14 @@ def gml(*values):
         (G, square("from,to,is_friend,age,km", "1,9,2", "0,8,3", "1,7,4", "1,9,5"), ZERO, (4, 3)),
         (G, gml('knows "yes"', 'knows "no"'), ZERO, (3, 1)),
         (C, square("from,to,time,met", "1,yes", "2,no", "3,yes", "4,yes"), ZERO, (4, 3, 3)),
+        (G, square("from,to,advice", "yes", "no", "refused", "yes"), ZERO, (4, 3)),
+        (G, square("from,to,tie", "yes", "", "", "yes"), ZERO, (4, 2)),
+        (G, square("from,to,tie", 1, 1, "no", 1), ZERO, (4, 3)),
+        (G, square("from,to,tie", 1, "no", "no", "no"), ZERO, (4, 1)),
+        (G, square("from,to,sign", "friend", "enemy", "friend", "friend"), NEGATIVE, (4, 3)),
+        (G, square("from,to,sign", 1, "\N{MINUS SIGN}1", 1, 1), NEGATIVE, (4, 3)),
+        (G, square("from,to,weight", 2, "\N{MINUS SIGN}0.5", 1, 3), NEGATIVE, (4, 3)),
+        (G, square("from,to,correlation,p", ".8,.1", "-.7,.2", ".6,.1", ".9,.3"), NEGATIVE, (4, 3)),
         (G, square("from,to,type", "kin", "kin", "foe", "kin"), {"relation": "kin"}, (4, 3)),
         (G, square("from,to,Edge Kind", 1, 2, 2, 1), {"relation": 2}, (4, 2)),
         (G, gml('type "kin"', 'type "foe"'), {"relation": "kin"}, (3, 1)),
@@ -75,6 +83,7 @@ def test_a_warning_names_the_option_that_drops_the_rows(write, read, text, optio
     ("text", "option"),
     [
         (square("from,to,weight,sign", "2,1", "3,-1", "1,1", "4,1"), NEGATIVE),
+        (square("from,to,weight,score", "2,4", "3,-2", "1,1", "4,3"), NEGATIVE),
         (square("from,to,calls,advice", "2,yes", "3,no", "1,yes", "4,yes"), ZERO),
         (square("from,to,loan,advice", "no,yes", "no,no", "yes,yes", "no,yes"), ZERO),
     ],
@@ -89,6 +98,17 @@ def test_a_tie_column_beside_another_value_is_named_in_columns(write, text, opti
     ("read", "text"),
     [
         (G, square("from,to,mutual", "yes", "no", "no", "yes")),
+        (G, square("from,to,weekend", "TRUE", "FALSE", "FALSE", "TRUE")),
+        (G, square("from,to,lon", -3.5, 2.25, -0.5, 8.5)),
+        (G, square("from,to,checked", "yes", "", "", "yes")),
+        (G, square("from,to,rating", 1, 2, "-", 4)),
+        (G, square("from,to,interaction", 5, 12, 3, 7)),
+        (
+            G,
+            gml(
+                *(f"relationship 0.{k}" for k in range(1, 5)),
+            ),
+        ),
         (G, square("from,to,sex", *"FFFF")),
         (G, square("from,to,weight,recent", "1,yes", "2,no", "3,no", "4,yes")),
         (G, square("from,to,rssi", -70, -60, -80, -75)),
@@ -107,7 +127,10 @@ def test_a_column_named_relation_outranks_one_named_type(write):
     assert G(write(text), relation="kin").n_links == 3
 
 
-@pytest.mark.parametrize(("group", "label"), [("session", "{}"), ("Trial ID", "P0{}")])
+@pytest.mark.parametrize(
+    ("group", "label"),
+    [("session", "{}"), ("Trial ID", "P0{}"), ("sessionid", "{}"), ("workshop", "{}")],
+)
 def test_numbers_that_restart_in_each_session(write, group, label):
     rows = [
         (session, label.format(a), label.format(b))
@@ -134,9 +157,27 @@ def log(n_rows, span, seed=1):
     return frame.assign(time=rng.integers(span, size=n_rows))
 
 
-@pytest.mark.parametrize(
-    ("swapped", "lag", "share"), [(True, 0, 1), (True, 0, 0.3), (False, 0, 1), (True, 2, 1)]
-)
+def test_the_same_people_at_several_sites_give_no_warning():
+    rng = np.random.default_rng(1)
+    frame = log(200, 10**6).sort_values("time").assign(site=rng.choice(["lab", "hall"], 200))
+    assert C(frame).n_nodes == 5
+    club = pd.DataFrame(nx.karate_club_graph().edges, columns=["from", "to"])
+    assert counts(G(club.assign(group=rng.choice([*"ABC"], 78)))) == (34, 78)
+
+
+def test_sessions_in_a_log_follow_each_other_or_differ_in_size():
+    frame = log(200, 10**6).sort_values("time")
+    in_turn = frame.assign(session=np.repeat(["a", "b"], 100))
+    is_small = (frame[["from", "to"]] < 3).all(axis=1) & (np.arange(200) % 2 == 0)
+    side_by_side = frame.assign(session=np.where(is_small, "a", "b"))
+    for sessions, n_people in ((in_turn, 10), (side_by_side, 8)):
+        with pytest.warns(vl.ReadingWarning, match="name a person"):
+            C(sessions)
+        assert C(sessions, "session+from,session+to,time").n_nodes == n_people
+
+
+@pytest.mark.parametrize("share", [0.15, 0.3, 0.7, 1])
+@pytest.mark.parametrize(("swapped", "lag"), [(True, 0), (False, 0), (True, 2), (True, 45)])
 def test_contacts_that_both_ends_log(swapped, lag, share):
     once = log(100, 10**7)
     again = once.rename(columns={"from": "to", "to": "from"}) if swapped else once
@@ -150,10 +191,28 @@ def test_contacts_that_both_ends_log(swapped, lag, share):
         assert C(twice, directed=True, repeats="drop").n_contacts == len(twice)
 
 
+def test_copies_among_scans_show_by_the_lack_of_third_rows():
+    once = pd.DataFrame({"from": 1, "to": 2, "time": 20 * np.arange(200)})
+    twice = pd.concat([once, once[::3]])
+    with pytest.warns(vl.ReadingWarning, match="repeats='drop'"):
+        C(twice)
+    assert C(twice, repeats="drop").n_contacts == 200
+
+
+@pytest.mark.parametrize("tick", [1, 30])
+def test_quick_replies_are_no_repeats(tick):
+    sent = log(400, 10**8)
+    delay = 30 + np.random.default_rng(2).exponential(90, 400).astype(int)
+    replies = sent.rename(columns={"from": "to", "to": "from"}).assign(time=sent.time + delay)
+    both = pd.concat([sent, replies[:200]])
+    both["time"] = both.time // tick * tick
+    assert C(both).n_contacts == C(both, repeats="drop").n_contacts == 600
+
+
 @pytest.mark.parametrize("span", [5, 50, 500, 10**6])
 def test_chance_repeats_and_coarse_times_give_no_warning(span):
     assert C(log(500, span)).n_contacts == 500
-    assert C(log(500, span), merge=True).n_links == 10
+    assert C(log(500, span)).conversations().n_links == 10
 
 
 @pytest.mark.parametrize("option", [{"repeats": True}, {"gap": -1}, {"negative_weights": "no"}])

@@ -15,6 +15,9 @@ from voterlib.inputs import checks
 from voterlib.inputs.graphs import Graph, largest_part, merge_repeated_links
 from voterlib.inputs.reading_warning import warn_of_reading
 
+_LONGEST_STEP = 3600  # seconds between two scans of a sensor
+_PAUSE = 5  # how many times longer than a sensor's step some interval between conversations is
+
 
 class Contacts:
     """A record of time-stamped contacts between pairs of nodes, which `replay` plays as a loop.
@@ -212,6 +215,9 @@ class Contacts:
             If no gap was given, and the sensor's step seems to be longer than `resolution`, as it
             is when the times are slightly uneven.
         """
+        return self._conversations(is_asked=False)
+
+    def _conversations(self, is_asked: bool) -> Contacts:
         times, link = self.times[self.by_link], self.link[self.by_link]
         slack = 4 * np.spacing(np.abs(times).max())  # decimal stamps are rounded in binary
         gap = self.resolution if self.gap is None else self.gap
@@ -219,14 +225,8 @@ class Contacts:
         note = f"Merged {self.n_contacts:,} rows into {is_start.sum():,} conversations."
         merged = self._part(times[is_start], self._edges[link[is_start]], self.labels, note)
         merged.gap = gap
-        step = _missed_step(self.intervals(), gap + slack) if self.gap is None else None
-        if step:
-            doubt = (
-                f"Took rows for one conversation only if they are at most {gap:.10g} apart, the "
-                f"smallest gap in the record, but many are about {step:.3g} apart. If that is the "
-                f"sensor's step, give gap={float(f'{1.5 * step:.3g}'):g} where the record is read "
-                f"or made; if not, gap={gap:.10g}."
-            )
+        doubt = _doubt_about_gap(self, gap + slack, is_asked) if self.gap is None else ""
+        if doubt:
             merged.notes += (doubt,)
             warn_of_reading(self.name, doubt)
         return merged
@@ -271,16 +271,52 @@ class Contacts:
         return part
 
 
-def _missed_step(intervals: Floats, gap: float) -> float | None:
-    """A sensor's step, if the intervals show one and `gap` is too short for it.
+def merge_as_asked(contacts: Contacts) -> Contacts:
+    """The conversations for `merge=True`, with a warning if the default gap finds hardly any."""
+    return contacts._conversations(is_asked=True)
 
-    A step is a narrow band that holds many of the intervals, with few below it.
+
+def _doubt_about_gap(contacts: Contacts, reach: float, is_asked: bool) -> str:
+    """Why the default gap, which joins rows up to `reach` apart, may be too short; or else empty.
+
+    That it joins hardly any rows is usual in a log of messages, so counts only if merging
+    `is_asked` for.
     """
+    intervals, gap = contacts.intervals(), contacts.resolution
     lengths = np.sort(intervals[intervals > 0])
+    if not len(lengths):
+        return ""
+    taken = (
+        f"Took rows for one conversation only if they are at most {gap:.10g} apart, the "
+        "smallest gap in the record"
+    )
+    step = _missed_step(lengths, reach)
+    if step and step * (contacts.unit or 0) <= _LONGEST_STEP:
+        return (
+            f"{taken}, but many are about {step:.3g} apart. If that is the sensor's step, give "
+            f"gap={float(f'{1.5 * step:.3g}'):g} where the record is read or made; if not, "
+            f"gap={gap:.10g}."
+        )
+    has_pauses = contacts.intervals(closed=True).max() > _PAUSE * lengths[0]
+    if is_asked and has_pauses and (lengths <= reach).mean() < 0.02:
+        return (
+            f"{taken}, and hardly any are. If a sensor's scans are uneven, give gap= as 1.5 to 2 "
+            f"of its steps where the record is read or made; if not, gap={gap:.10g}."
+        )
+    return ""
+
+
+def _missed_step(lengths: Floats, gap: float) -> float | None:
+    """A sensor's step, if the sorted intervals show one and `gap` is too short for it.
+
+    A step is a narrow band that holds many of the intervals, with few below it and some
+    pauses far above it.
+    """
     lowest, start = np.unique(lengths, return_index=True)  # of each possible band
     end = np.searchsorted(lengths, 1.5 * lowest, "right")
     n_within, n_below = end - start, np.searchsorted(lengths, 0.8 * lowest)
     is_step = (n_within >= max(5, 0.3 * len(lengths))) & (n_within >= 3 * n_below)
+    is_step &= _PAUSE * lowest < lengths[-1]
     if not is_step.any():
         return None
     fullest = np.argmax(n_within * is_step)

@@ -30,7 +30,7 @@ from typing import Any
 
 from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
-from voterlib.inputs.contacts import Contacts
+from voterlib.inputs.contacts import Contacts, merge_as_asked
 from voterlib.inputs.graphs import Graph
 
 from .ambiguities import ReadingWarning
@@ -241,8 +241,8 @@ def read_contacts(
         it is the smallest time step in the record, with a warning if that seems too short.
     repeats : {"drop", "keep"}, optional
         Whether rows with the same pair and time count once, or each as a contact. By default they
-        are kept, with a warning if contacts seem to be logged twice, as by both ends. If nearly
-        every row is mirrored a moment later, as when two clocks differ, those count as repeats too.
+        are kept, with a warning if contacts seem to be logged twice, as by both ends. Rows that
+        mirror another a moment later count as repeats too, if they show that two clocks differ.
     dayfirst : bool, optional
         Whether 01/02/2024 is the first of February. It is needed if no day is above 12.
     {file_options}
@@ -281,4 +281,4 @@ def read_contacts(
     reading.warn_of_ambiguities()
     if largest_component:
         contacts = contacts.largest_component(strong=largest_component == "strong")
-    return contacts.conversations() if merge else contacts
+    return merge_as_asked(contacts) if merge else contacts
