@@ -200,6 +200,19 @@ def test_a_helper_that_cannot_be_copied_may_not_change_unseen(notebook):
     assert code(cells.Mine()) != before
 
 
+def test_nor_may_a_compiled_helper_behind_it(notebook):
+    inner = "@numba.njit\ndef inner(): return K"
+    outer = "@numba.extending.register_jitable\ndef k(): return inner()"
+    cells = notebook(f"K = 1.0\n{inner}\n{outer}", LAW, with_factor("k()"))
+    before = code(cells.Mine())
+    cells.K = 2.0
+    cells.run(outer)
+    with pytest.raises(RuntimeError, match="a value that inner uses"):
+        code(cells.Mine())
+    cells.run(f"{inner}\n{outer}")
+    assert code(cells.Mine()) != before
+
+
 @pytest.mark.parametrize("cell", [LAW + with_factor(1), with_factor(1) + LAW], ids=["law", "clock"])
 def test_each_version_of_a_law_keeps_its_own_clock(notebook, cell):
     one, two = notebook(cell, name="one"), notebook(cell, name="two")

@@ -55,6 +55,7 @@ def test_an_endless_run_is_refused(name):
         (vl.Empirical([0, 2, 2]), None, True),
         (vl.Empirical(np.diff(np.arange(0, 1, 0.1))), None, True),  # equal but for rounding
         (vl.LogNormal(1e-9), None, True),
+        (vl.Empirical([1.0, 1.00001]), None, True),
         (vl.Empirical([1, 1.01]), None, False),
         (vl.Exponential(), None, False),
         (FIXED, 1e12, False),

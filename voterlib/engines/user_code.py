@@ -77,24 +77,31 @@ def fingerprint(value: Any) -> str:
     return hashlib.sha256(repr(_describe(value, (), ())).encode()).hexdigest()[:16]
 
 
-def _describe(value: Any, names: Collection[str], within: tuple[int, ...]) -> Any:
+def _describe(
+    value: Any, names: Collection[str], within: tuple[int, ...], is_copied: bool = True
+) -> Any:
     """A value as nested lists of text.
 
     Of a module, only the attributes with these `names` count. `within` holds the ids of the values
-    that led here, so that a cycle ends.
+    that led here, so that a cycle ends. A snapshot copies nothing behind a plain function, and
+    `is_copied` says whether the way here was free of those.
     """
     if id(value) in within:
         return f"{len(within) - within.index(id(value))} steps back"
 
-    def each(*parts: Any, names: Collection[str] = names) -> list[Any]:
-        return [_describe(part, names, (*within, id(value))) for part in parts]
+    def each(*parts: Any, names: Collection[str] = names, is_copied: bool = is_copied) -> list[Any]:
+        return [_describe(part, names, (*within, id(value)), is_copied) for part in parts]
 
     if _is_users_helper(value):
-        return each(*jit.settings(value), *_parts(value.py_func), names=_names(value.py_func))
+        parts = *jit.settings(value), *_parts(value.py_func)
+        description = each(*parts, names=_names(value.py_func))
+        if not is_copied:
+            _require_unchanged(value.py_func, description)
+        return description
     if _is_users_module(value):
         return each(_attributes(value, names))
     if isinstance(value, FunctionType) and not _is_from_library(value):
-        description = each(*_parts(value), names=_names(value))
+        description = each(*_parts(value), names=_names(value), is_copied=False)
         _require_unchanged(value, description)
         return description
     if jit.is_compiled(value):
@@ -127,7 +134,7 @@ def _require_unchanged(function: FunctionType, description: Any) -> None:
     if _first_descriptions.setdefault(function, now) != now:
         raise RuntimeError(
             f"a value that {function.__name__} uses has changed, but numba would keep the old one: "
-            "define that function again, or mark it with @jit.inline"
+            "define that function again, or mark all the clock's helpers with @jit.inline"
         )
 
 

@@ -27,7 +27,7 @@ LEAST_ROUNDS = 1000
 ROUNDS_PER_NODE = 10
 LEAST_EVENTS = 1e8  # a second or two
 
-LEAST_JITTER = 1e-6  # intervals that differ by a smaller share need 10^12 rounds to change places
+LEAST_JITTER = 1e-4  # intervals that differ by a smaller share need 10^7 rounds to change places
 
 
 def limit_of_model(model: Model) -> float:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from voterlib.docstrings import filled_from
 from voterlib.engines.record import Record
 from voterlib.inputs import checks
-from voterlib.inputs.contacts import Contacts
+from voterlib.inputs.contacts import Contacts, merge_as_asked
 from voterlib.inputs.laws import Exponential
 from voterlib.inputs.model import Start, describe_graph
 from voterlib.results.runs import About, Runs
@@ -287,7 +287,7 @@ def _checked_contacts(contacts: Contacts, merge: bool) -> Contacts:
     contacts.require_duration()
     checks.time_scale("the length of the record", contacts.period)
     contacts.graph.require_connected()
-    return contacts.conversations() if checks.flag("merge", merge) else contacts
+    return merge_as_asked(contacts) if checks.flag("merge", merge) else contacts
 
 
 def _encoded_record(contacts: Contacts, timing: str, reverse: bool) -> tuple[Record, float]:

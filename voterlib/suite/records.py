@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from voterlib.inputs import checks
-from voterlib.inputs.contacts import Contacts
+from voterlib.inputs.contacts import Contacts, merge_as_asked
 from voterlib.inputs.graphs import Graph
 from voterlib.results import interval_fits
 from voterlib.suite.verdicts import rough
@@ -82,9 +82,9 @@ def within_chance(contacts: Contacts) -> list[str]:
 
 def readings(contacts: Contacts, merge: bool = False) -> dict[str, Contacts]:
     """The record by rows and by conversations; the first alone if they differ by under 5%."""
-    conversations = contacts.conversations()
     if merge:
-        return {"conversations": conversations}
+        return {"conversations": merge_as_asked(contacts)}
+    conversations = contacts.conversations()
     if conversations.n_contacts < 0.95 * contacts.n_contacts:
         return {"every row": contacts, "conversations": conversations}
     return {"every row": contacts}
