@@ -14,7 +14,7 @@ unexport PYTHONDONTWRITEBYTECODE
 TOGETHER = $(MAKE) --jobs=2 --keep-going --no-print-directory \
 	$(if $(filter output-sync,$(.FEATURES)),--output-sync)
 
-.PHONY: figures book test lint pytest nbval wheel publish bench mutants lab setup
+.PHONY: figures book check test lint pytest nbval wheel publish bench mutants lab setup
 
 figures: $(READY)
 	$(BIN)/voterlib reproduce $(NAMES) --profile $(PROFILE) --out "$(OUT)"
@@ -25,9 +25,12 @@ book: $(READY)
 	$(BIN)/python tools/build_book.py --out "$(OUT)"
 
 # Two jobs keep the cores busy, so idle BLAS threads would only get in the way.
-test: export OPENBLAS_NUM_THREADS = 1
+check test: export OPENBLAS_NUM_THREADS = 1
 test: $(READY)
 	+$(TOGETHER) pytest lint nbval wheel
+
+check: $(READY)
+	+$(TOGETHER) pytest lint TESTS="-m 'not notebooks'"
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -36,7 +39,7 @@ lint: $(READY)
 	$(BIN)/lint-imports --no-cache --no-logo
 
 pytest: $(READY)
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(TESTS)
 
 nbval: $(READY)
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile --nbval --nbval-current-env notebooks

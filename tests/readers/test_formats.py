@@ -70,7 +70,7 @@ def test_labelled_matrices(write, numbered):
         frame,
         frame.to_csv(),
         frame.to_csv(index=False),
-        frame.to_csv(lineterminator=",\n"),
+        frame.to_csv(lineterminator="\n").replace("\n", ",\n"),
         frame.to_csv(index_label=False),
         frame.iloc[:, ::-1].to_csv(index_label="who"),
         frame.replace(0, np.nan).to_csv(sep=";", decimal=","),

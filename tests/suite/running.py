@@ -34,6 +34,7 @@ def run_notebook(stem, out, **parameters):
             return
         with warnings.catch_warnings(), plt.rc_context({"savefig.bbox": "standard"}):
             warnings.simplefilter("error", UserWarning)  # such as a layout that collapses
+            warnings.simplefilter("ignore", DeprecationWarning)  # some are of both kinds
             real_savefig(figure, io.BytesIO(), format="raw", dpi=50)
         saved.append(path.stem)
         labels.extend(text.get_text() for text in figure.findobj(Text))

@@ -18,6 +18,7 @@ from voterlib.suite import contents
 
 from ..public import public_objects
 
+pytestmark = pytest.mark.notebooks
 ROOT = Path(__file__).parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 SCREENS = {"desk": {"width": 1366, "height": 900}, "phone": {"width": 390, "height": 800}}

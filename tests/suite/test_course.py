@@ -58,6 +58,7 @@ def test_the_committed_figures_are_those_that_the_notebooks_draw():
     }
 
 
+@pytest.mark.notebooks
 @pytest.mark.parametrize(
     "stem",
     [

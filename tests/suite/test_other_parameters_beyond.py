@@ -13,6 +13,8 @@ from voterlib.suite.law_names import in_words
 
 from .running import run_notebook
 
+pytestmark = pytest.mark.notebooks
+
 
 def test_laws_that_are_nearly_alike_leave_tail_or_variance_undecided(tmp_path):
     seen = run_notebook("14_tail_or_variance", tmp_path, variances=[0.25], other_variance=0.25)

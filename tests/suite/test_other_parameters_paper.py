@@ -13,6 +13,7 @@ from voterlib.suite.verdicts import every, rounded
 from .controls.samples import MILD, POISSON, runs, sized
 from .running import run_notebook
 
+pytestmark = pytest.mark.notebooks
 NOT_THE_PAPERS = "not the paper's case"
 
 

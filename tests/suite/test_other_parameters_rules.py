@@ -1,9 +1,13 @@
 """The notebooks on update rules and inertia say nothing false at other parameters."""
 
+import pytest
+
 from voterlib.results.statistics import Estimate
 from voterlib.suite.claims import findings
 
 from .running import run_notebook
+
+pytestmark = pytest.mark.notebooks
 
 
 def test_a_small_graph_is_no_verdict_on_the_closing_experiment(tmp_path):

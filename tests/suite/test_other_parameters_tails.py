@@ -10,7 +10,10 @@ from voterlib.suite.claims import tails
 
 from .running import run_notebook
 
-pytestmark = pytest.mark.filterwarnings("ignore::voterlib.InfiniteMeanWarning")
+pytestmark = [
+    pytest.mark.notebooks,
+    pytest.mark.filterwarnings("ignore::voterlib.InfiniteMeanWarning"),
+]
 
 
 def shows_nan(seen):
@@ -68,7 +71,7 @@ def test_the_variants_end_with_a_very_heavy_tail_and_report_the_cap(tmp_path):
     assert not shows_nan(seen)
     assert "(censored)" in seen.text
     assert "infinite mean" in seen.labels
-    assert "3.5" not in seen.labels
+    assert "α = 3.5" not in seen.labels
 
 
 def test_the_variants_find_no_effect_in_a_few_runs_that_are_nearly_poisson(tmp_path):

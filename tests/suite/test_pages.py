@@ -3,10 +3,13 @@
 import base64
 import io
 
+import pytest
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from voterlib.suite.pages import markdown, render
+
+pytestmark = pytest.mark.notebooks
 
 
 def notebook(text, *outputs):

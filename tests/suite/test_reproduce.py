@@ -15,6 +15,8 @@ from voterlib.cli import main
 from voterlib.suite import provenance, reproduce
 from voterlib.suite.manifest import OutputFolder
 
+pytestmark = pytest.mark.notebooks
+
 PARAMETERS = 'out = "out"\nstore = ""\nruns = 1000\nlabel = ""'
 PREAMBLE = """
 import os, sys, time

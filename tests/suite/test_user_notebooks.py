@@ -14,6 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from voterlib.results.csv_files import write_csv
 from voterlib.suite import book
 
+pytestmark = pytest.mark.notebooks
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 STEMS = ("16_your_network", "17_your_contacts")
 HTML = "<img id=planted src=x onerror=alert(1)>"
