@@ -40,7 +40,7 @@ dependencies:
   - sphinx>=8.2
   - sphinx-book-theme>=1.4
   - sympy>=1.13
-  - tqdm>=4.66
+  - tqdm>=4.66.1
   - pip
   - pip:
       - import-linter>=2.6

@@ -114,7 +114,7 @@ def tab(request, browser):
     """A tab with no network, in which a failed request or script fails the test."""
     context = browser.new_context(viewport=SCREENS[request.param], offline=True)
     tab, faults = context.new_page(), []
-    tab.on("pageerror", faults.append)
+    tab.on("pageerror", lambda error: faults.append(error))
     tab.on("request", lambda asked: asked.url.startswith("http") and faults.append(asked.url))
     yield tab
     context.close()

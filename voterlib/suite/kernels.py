@@ -53,6 +53,7 @@ class _Kernel(AsyncKernelManager):
         options += ["--log-level=CRITICAL"]  # or an ordinary shutdown may log an interrupt
         # Figures go into the notebook, and no terminal's width cuts a progress bar short.
         env = {"MPLBACKEND": "module://matplotlib_inline.backend_inline", "TQDM_NCOLS": "0"}
+        env["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an older ipykernel warns of its debugger
         env["VOTERLIB_PROGRESS"] = os.environ.get("VOTERLIB_PROGRESS") or "bar"
         return KernelSpec(
             argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options],

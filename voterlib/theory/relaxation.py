@@ -168,7 +168,10 @@ def _gauss_quadrature(diagonal: list[Floats], off_diagonal: list[Floats]) -> tup
     shares = np.empty_like(rates)
     bands = zip(np.transpose(diagonal), np.transpose(off_diagonal), strict=True)
     for link, (main, beside) in enumerate(bands):
-        rates[link], vectors = linalg.eigh_tridiagonal(main, beside)
+        try:
+            rates[link], vectors = linalg.eigh_tridiagonal(main, beside)
+        except linalg.LinAlgError:  # the default method of SciPy 1.15 can fail on close eigenvalues
+            rates[link], vectors = linalg.eigh_tridiagonal(main, beside, lapack_driver="stev")
         shares[link] = vectors[0] ** 2
     # A rate of zero has no true share, and would be divided by.
     is_null = rates < NULL * rates.max()
