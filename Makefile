@@ -30,7 +30,7 @@ test: $(READY)
 	+$(TOGETHER) pytest lint nbval wheel
 
 check: $(READY)
-	+$(TOGETHER) pytest lint TESTS="-m 'not notebooks'"
+	+$(TOGETHER) pytest lint TESTS="-m 'not notebooks and not slow'"
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -28,6 +28,7 @@ def test_examples_keep_their_order_and_line_numbers():
     assert {number: line for number, line in lines if line} == {3: "a = 1", 10: "b = a"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if EXAMPLE.search(p.read_text("utf-8"))], ids=lambda p: p.name
 )

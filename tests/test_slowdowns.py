@@ -10,6 +10,8 @@ import pytest
 import voterlib as vl
 from voterlib.inputs.laws import parse_law
 
+pytestmark = pytest.mark.slow
+
 # graph: {law: (mean T, its standard error, the slowdown, its standard error)}
 REFERENCE = {
     vl.ring(200): {

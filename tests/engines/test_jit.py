@@ -14,6 +14,8 @@ import voterlib as vl
 from voterlib.engines import cache, clocks, jit
 from voterlib.running import encoding
 
+pytestmark = pytest.mark.slow
+
 CODE = """
 import voterlib as vl
 from voterlib.engines.network import fill_slots

@@ -11,6 +11,8 @@ import pytest
 
 from voterlib.engines import jit, jit_plain
 
+pytestmark = pytest.mark.slow
+
 # Between them, these models use every kind of helper and every machine operation.
 WORK = """
 import numba

@@ -9,6 +9,8 @@ from scipy import stats
 import voterlib as vl
 from voterlib.inputs.laws import parse_law
 
+pytestmark = pytest.mark.slow
+
 GRAPHS = {
     "ring 20": vl.ring(20),
     "ring 50": vl.ring(50),

@@ -15,7 +15,7 @@ from voterlib.inputs.laws import parse_law
 from voterlib.inputs.model import Model
 from voterlib.running import encoding, engine_choice
 
-pytestmark = pytest.mark.filterwarnings("ignore::voterlib.InfiniteMeanWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::voterlib.InfiniteMeanWarning")]
 
 RUNS, POISSON, LAW = 20_000, vl.Exponential(), vl.PowerLaw(3.5)
 VOTER, INVASION = {"rule": "voter"}, {"rule": "invasion"}

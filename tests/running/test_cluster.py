@@ -19,6 +19,8 @@ import voterlib as vl
 from voterlib import cli
 from voterlib.running import cluster, dispatch
 
+pytestmark = pytest.mark.slow
+
 LAW = vl.PowerLaw(3.5)
 
 

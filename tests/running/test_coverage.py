@@ -11,6 +11,8 @@ import voterlib as vl
 from voterlib import exact, theory
 from voterlib.results import statistics
 
+pytestmark = pytest.mark.slow
+
 ERLANG, POISSON = vl.Gamma(2, mean=3), vl.Exponential()
 LEAST_SHARE = 0.95 - 4 * 0.011
 

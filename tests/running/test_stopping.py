@@ -18,6 +18,8 @@ from voterlib.engines.batch import new_results
 from voterlib.inputs.model import Start
 from voterlib.running import encoding
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def program(code, **settings):
