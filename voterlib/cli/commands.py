@@ -189,7 +189,7 @@ def _writable_outputs(
     sources: list[Path | str], force: bool, **flags: Path | None
 ) -> dict[str, Path]:
     """The files asked for. Refuse those that cannot be written, or would replace something."""
-    paths = {name: Path(os.path.expanduser(path)) for name, path in flags.items() if path}
+    paths = {name: path for name, path in flags.items() if path}
     if len({path.resolve() for path in paths.values()}) < len(paths):
         raise ValueError(f"--{' and --'.join(paths)} name the same file")
     for path in paths.values():

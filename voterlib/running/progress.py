@@ -45,11 +45,15 @@ class _NotebookBar(Bar):
         return False
 
 
+def ipython_shell() -> Any:
+    """The IPython shell that runs this code, or None. Asking does not import IPython."""
+    ipython = sys.modules.get("IPython")
+    return ipython.get_ipython() if ipython else None
+
+
 def _in_live_notebook() -> bool:
     """Whether a person runs this cell. Tools such as papermill tell the kernel to ask no input."""
-    if "IPython" not in sys.modules:
-        return False
-    shell = sys.modules["IPython"].get_ipython()
+    shell = ipython_shell()
     if not hasattr(shell, "kernel"):
         return False
     request = shell.get_parent()

@@ -2,7 +2,6 @@
 
 import math
 import os
-import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,6 +14,7 @@ from voterlib.inputs.laws import Exponential, Law
 from voterlib.results import statistics
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import INFINITE_MEAN, INFINITE_VARIANCE, Estimate
+from voterlib.running.progress import ipython_shell
 from voterlib.suite.law_names import in_words
 from voterlib.suite.verdicts import above, rounded
 
@@ -85,9 +85,8 @@ def figure(columns: int = 1, rows: int = 1, *, height: float = 3.7, **options: A
 
 def _show_figures_in_the_notebook() -> None:
     """Undo `MPLBACKEND=Agg`, which clusters set for scripts, if this runs in a notebook."""
-    ipython = sys.modules.get("IPython")
-    shell = ipython.get_ipython() if ipython else None
-    if shell is None or not hasattr(shell, "kernel"):
+    shell = ipython_shell()
+    if not hasattr(shell, "kernel"):
         return
     backend = os.environ.get("MPLBACKEND", "").lower()
     if backend in _FILE_BACKENDS and plt.get_backend().lower() == backend:

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from voterlib.results.statistics import Estimate
 from voterlib.running.averaging import curves
 from voterlib.running.cluster import connect
 from voterlib.running.precision import mean_time, slowdown
+from voterlib.running.progress import ipython_shell
 from voterlib.running.replaying import null_models
 from voterlib.running.simulation import simulate
 from voterlib.suite.parameters import as_int_if_whole, parse, restore_integers
@@ -57,8 +57,7 @@ def setting(value: Any) -> Any:
 
 def _restore_the_notebooks_numbers() -> None:
     """If this runs in a notebook, undo papermill's reading of `1e2` as a float or as text."""
-    ipython = sys.modules.get("IPython")
-    shell = ipython.get_ipython() if ipython else None
+    shell = ipython_shell()
     if shell is not None:
         restore_integers(shell.history_manager.input_hist_raw, shell.user_ns)
 

@@ -11,6 +11,7 @@ from voterlib.suite.verdicts import Test, every, rounded, within, word
 
 BySize = Mapping[int, Runs]
 QUALIFIED = "confirmed with a qualification"
+FOLLOWS = "follows from the definitions"  # the verdict on an identity that holds
 
 # The kinds of claim. They are counted apart, and only the first is a test of the paper.
 TESTED = "tested claim"  # the paper states it, and a run could have refuted it
@@ -57,7 +58,7 @@ class Claim:
         if not self.papers_case:
             return "not the paper's case"
         if self.kind == IDENTITY:
-            return word(holds, "follows from the definitions", "fails")
+            return word(holds, FOLLOWS, "fails")
         confirmed = self.given or (QUALIFIED if self.caveat else "confirmed")
         return word(holds, confirmed, "corrected")
 

@@ -9,12 +9,12 @@ import pandas as pd
 from voterlib.results.statistics import Estimate
 from voterlib.suite.verdicts import rounded
 
-from .claim import OPEN, OURS, QUALIFIED, Claim
+from .claim import FOLLOWS, OPEN, OURS, QUALIFIED, Claim
 
 _PLURALS = {
     "definition": "definitions",
     "postulate": "postulates",
-    "follows from the definitions": "follow from the definitions",
+    FOLLOWS: "follow from the definitions",
     "fails": "fail",
 }
 

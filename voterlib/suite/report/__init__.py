@@ -20,7 +20,7 @@ from nbformat import NotebookNode
 
 from voterlib.suite import contents
 from voterlib.suite.claims import summary
-from voterlib.suite.claims.claim import QUALIFIED, TESTED
+from voterlib.suite.claims.claim import FOLLOWS, QUALIFIED, TESTED
 from voterlib.suite.provenance import COLUMN_PREFIX
 from voterlib.suite.report import overview
 
@@ -37,8 +37,7 @@ TITLES = {
     "fig7": "The first of many links",
     "fig8": "From few neighbours to many",
 }
-_IDENTITY = "follows from the definitions"
-_HOLDS = ("confirmed", QUALIFIED, _IDENTITY)
+_HOLDS = ("confirmed", QUALIFIED)
 _WRONG = ("corrected", "fails")
 _NOT_JUDGED = "not judged in this run"
 Files = Mapping[str, bytes]  # by their paths from the output folder
@@ -142,9 +141,9 @@ def figure_verdict(claims: pd.DataFrame) -> str:
     """A few words that sum up the verdicts on one figure's claims."""
     if claims.empty:
         return _NOT_JUDGED
-    if claims.verdict.eq(_IDENTITY).all():
-        return _IDENTITY
-    counts = Counter(claims.verdict[claims.verdict != _IDENTITY])
+    if claims.verdict.eq(FOLLOWS).all():
+        return FOLLOWS
+    counts = Counter(claims.verdict[claims.verdict != FOLLOWS])
     holding = sum(counts[verdict] for verdict in _HOLDS)
     wrong = sum(counts[verdict] for verdict in _WRONG)
     if holding == counts.total():
