@@ -80,9 +80,9 @@ def test_flips_and_the_ring():
 @pytest.mark.parametrize(
     ("function", "arguments", "error", "words"),
     [
-        (theory.sojourn_mean, (vl.Weibull(2), 1, "a"), TypeError, "Exponential or a PowerLaw"),
-        (theory.least_wait, (vl.PowerLawCutoff(2.5, 9), 2), TypeError, "Exponential or a PowerLaw"),
-        (theory.extremal_interval, ("power", 2), TypeError, "Exponential or a PowerLaw"),
+        (theory.sojourn_mean, (vl.Weibull(2), [1, 99], "b"), ValueError, "a silence of 99 is zero"),
+        (theory.least_wait, (vl.Ageing(1), 2), ValueError, "no mean interval"),
+        (theory.extremal_interval, ("power", 2), TypeError, "law must be"),
         (theory.sojourn_mean, (LAWS[0], 1, "c"), ValueError, "case"),
         (theory.sojourn_mean, (LAWS[0], [1, -1], "a"), ValueError, "age"),
         (theory.sojourn_density, (LAWS[1], np.nan, 1, "b"), ValueError, "s must"),

@@ -2,7 +2,8 @@
 
 Equation numbers are those of Takaguchi and Masuda (2011). The power law is
 p(t) = (alpha - 1)/c (1 + t/c)^-alpha with c = mean (alpha - 2). Notebooks 01 to 03 derive every
-formula here. Arguments may be arrays, which broadcast. A mean that diverges is `inf`.
+closed form here, and `waits` evaluates the paper's general formulas for other laws.
+Arguments may be arrays, which broadcast. A mean that diverges is `inf`.
 Times are clock times unless the function's name says sweeps.
 """
 
@@ -18,10 +19,11 @@ from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
 from voterlib.inputs.laws import Exponential, Law, PowerLaw
 from voterlib.inputs.model import Model
+from voterlib.theory import waits
 
 _TEXTS = {
     "law": """
-        law : Exponential or PowerLaw
+        law : Law
             The law of the intervals between a link's events.
         """,
     "age": """
@@ -52,9 +54,10 @@ _TEXTS = {
         """,
     "raises_with_law": """
         TypeError
-            If the law is neither an `Exponential` nor a `PowerLaw`, or a number is not one.
+            If `law` is not a law, or a number is not one.
         ValueError
-            If an argument is out of its range.
+            If an argument is out of its range, or an age is one that the law never reaches. Also if
+            the formula is for a random instant, and the law has no mean.
         """,
     "raises": """
         TypeError
@@ -90,8 +93,11 @@ def sojourn_density(law: Law, s: ArrayLike, age: ArrayLike, case: str) -> Floats
 
     Notes
     -----
-    These are the paper's Eq. 10 and 12 in case "a", and Eq. 17 and 19 in case "b". An exponential
-    clock has no memory, so the density is exp(-s / mean) / mean. For a power law it is
+    In case "b" this is the paper's Eq. 15, `law.pdf(age + s) / law.survival(age)`. In case "a" it
+    is Eq. 9, which is the same for the wait from a random instant.
+
+    An exponential clock has no memory, so the density is exp(-s / mean) / mean (Eq. 10 and 17). For
+    a power law it is (Eq. 12 and 19)
 
         k / (c + age) * (1 + s / (c + age))^-(k + 1),
 
@@ -99,8 +105,11 @@ def sojourn_density(law: Law, s: ArrayLike, age: ArrayLike, case: str) -> Floats
     """
     s, age = np.broadcast_arrays(_numbers("s", s, 0), _numbers("age", age, 0))
     checks.choice("case", case, ("a", "b"))
-    if isinstance(law, Exponential):
+    law = as_law(law)
+    if type(law) is Exponential:
         return np.exp(-s / law.mean) / law.mean
+    if type(law) is not PowerLaw:  # a subclass may have other intervals than its parent
+        return waits.density(law, s, age, case)
     index, scale = _remaining_wait(law, age, case)
     return index / scale * np.exp(-(index + 1) * np.log1p(s / scale))
 
@@ -120,7 +129,8 @@ def sojourn_mean(law: Law, age: ArrayLike, case: str) -> Floats:
     Returns
     -------
     float or numpy.ndarray
-        The mean clock time for each age. It is infinite in case "a" if alpha is at most 3.
+        The mean clock time for each age. In case "a" it is infinite if the variance of the
+        intervals is, as for a power law with alpha up to 3.
 
     Raises
     ------
@@ -132,6 +142,9 @@ def sojourn_mean(law: Law, age: ArrayLike, case: str) -> Floats:
     exponential clock the answer is its mean. For a power law, with c = mean * (alpha - 2), it is
     (c + age) / (alpha - 3) in case "a" and (c + age) / (alpha - 2) in case "b".
 
+    For other laws it is the mean of `vl.theory.sojourn_density`, which is not linear in the age. So
+    its value at the mean age is not its average over ages.
+
     Examples
     --------
     >>> vl.theory.sojourn_mean(vl.PowerLaw(4), age=[0, 2, 10], case="b")
@@ -139,8 +152,11 @@ def sojourn_mean(law: Law, age: ArrayLike, case: str) -> Floats:
     """
     age = _numbers("age", age, 0)
     checks.choice("case", case, ("a", "b"))
-    if isinstance(law, Exponential):
+    law = as_law(law)
+    if type(law) is Exponential:
         return law.mean * np.ones_like(age)
+    if type(law) is not PowerLaw:
+        return waits.mean(law, age, case)
     return _lomax_mean(*_remaining_wait(law, age, case))
 
 
@@ -364,14 +380,17 @@ def extremal_interval(law: Law, links: ArrayLike) -> Floats:
 
     Notes
     -----
-    These are the paper's Eq. 26 and 28. With h = -ln(1 - 1 / links), the estimate is mean * h for
-    exponential clocks. For a power law it is c * (exp(h / (alpha - 2)) - 1), with
-    c = mean * (alpha - 2). `vl.theory.least_wait` gives the exact mean that this estimates.
+    This solves the paper's Eq. 23. With h = -ln(1 - 1 / links), the estimate is mean * h for
+    exponential clocks (Eq. 26). For a power law it is c * (exp(h / (alpha - 2)) - 1), with
+    c = mean * (alpha - 2) (Eq. 28). `vl.theory.least_wait` gives the exact mean.
     """
+    law, links = as_law(law), _numbers("links", links, 1)
     with np.errstate(divide="ignore", over="ignore"):
-        hazard = -np.log1p(-1 / _numbers("links", links, 1))  # cumulative, up to the estimate
-        if isinstance(law, Exponential):
+        hazard = -np.log1p(-1 / links)  # cumulative, up to the estimate
+        if type(law) is Exponential:
             return law.mean * hazard
+        if type(law) is not PowerLaw:
+            return waits.extremal(law, links)
         index, scale = _remaining_wait(law, 0.0, "a")
         return scale * np.expm1(hazard / index)
 
@@ -396,23 +415,30 @@ def least_wait(law: Law, links: ArrayLike) -> Floats:
 
     Notes
     -----
-    For exponential clocks it is mean / links. For a power law it is c / (links * (alpha - 2) - 1),
-    with c = mean * (alpha - 2), and it is infinite unless that denominator is positive.
+    It is the integral of `law.equilibrium_survival(t) ** links`. For exponential clocks that is
+    mean / links. For a power law it is c / (links * (alpha - 2) - 1), with c = mean * (alpha - 2),
+    and it is infinite unless that denominator is positive.
     """
-    links = _numbers("links", links, 1)
-    if isinstance(law, Exponential):
+    law, links = as_law(law), _numbers("links", links, 1)
+    if type(law) is Exponential:
         return law.mean / links
+    if type(law) is not PowerLaw:
+        return waits.least(law, links)
     index, scale = _remaining_wait(law, 0.0, "a")
     return _lomax_mean(links * index, scale)
 
 
-def _remaining_wait(law: Law, age: Floats | float, case: str) -> tuple[float, Floats | float]:
+def as_law(law: Any) -> Law:
+    if not isinstance(law, Law):
+        raise TypeError(f"law must be a law, such as vl.PowerLaw(3.5), not {law!r}")
+    return law
+
+
+def _remaining_wait(law: PowerLaw, age: Floats | float, case: str) -> tuple[float, Floats | float]:
     """The index and scale of a power-law clock's wait for its next event.
 
     The wait exceeds s with the chance (1 + s/scale)^-index, which is the Lomax distribution.
     """
-    if not isinstance(law, PowerLaw):
-        raise TypeError(f"law must be an Exponential or a PowerLaw for this formula, not {law!r}")
     index = law.alpha - 2 if case == "a" else law.alpha - 1
     return index, law.mean * (law.alpha - 2) + age
 
