@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voterlib.inputs.laws import Exponential, Law, PowerLaw
+from voterlib.inputs.laws import Law
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Z
 from voterlib.suite import plotting
@@ -14,9 +14,7 @@ from voterlib.suite.law_names import in_words
 
 
 def _look(law: Law) -> dict[str, Any]:
-    has_own_colour = isinstance(law, Exponential | PowerLaw)
-    colour = plotting.style(law)["color"] if has_own_colour else plotting.COLOURS[1]
-    return {"color": colour, "label": in_words(law)}
+    return {"color": plotting.style(law)["color"], "label": in_words(law)}
 
 
 def disagreement(curves: Mapping[Law, pd.DataFrame], title: str) -> tuple[Any, pd.DataFrame]:

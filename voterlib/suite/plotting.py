@@ -2,22 +2,23 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib import colors, rcsetup, ticker
+from matplotlib import colors, ticker
 
-from voterlib.inputs.laws import Exponential, Law
+from voterlib.inputs.laws import Exponential, Gamma, Law, LogNormal, PowerLaw, Weibull
 from voterlib.results import statistics
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import INFINITE_MEAN, INFINITE_VARIANCE, Estimate
 from voterlib.running.progress import ipython_shell
 from voterlib.running.sweeping import estimate_of
 from voterlib.suite.law_names import in_words
+from voterlib.suite.styled_axes import COLOURS, StyledFigure
 from voterlib.suite.verdicts import above, rounded
 
 __all__ = [
@@ -33,19 +34,33 @@ __all__ = [
     "ratio_map",
     "slowdowns",
     "style",
+    "styles",
     "survival",
     "table",
 ]
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKS = {INFINITE_MEAN: "∞", INFINITE_VARIANCE: "†", statistics.HEAVY_IN_SAMPLE: "‡"}
 CENSORED_MARK = "↑"
 NO_INTERVAL_MARK = "?"
 _FILE_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg")  # they cannot show a figure
+_MARKERS = "sD^vP"  # a circle is kept for exponential clocks, and so is the first colour
+_LOOKS = {  # the marker and the colour of each family of laws
+    Exponential: ("o", COLOURS[0]),
+    PowerLaw: ("s", COLOURS[1]),
+    Weibull: ("D", COLOURS[3]),
+    LogNormal: ("p", COLOURS[4]),
+    Gamma: ("v", COLOURS[6]),
+}
 
 
-def figure(columns: int = 1, rows: int = 1, *, height: float = 3.7, **options: Any) -> Any:
+def figure(
+    columns: int = 1,
+    rows: int = 1,
+    *,
+    height: float = 3.7,
+    figsize: tuple[float, float] | None = None,
+    **options: Any,
+) -> Any:
     """Make a figure and its axes, in the style of the notebooks.
 
     Parameters
@@ -56,6 +71,8 @@ def figure(columns: int = 1, rows: int = 1, *, height: float = 3.7, **options: A
         The number of rows of panels.
     height : float, default 3.7
         The height of one row, in inches.
+    figsize : pair of float, optional
+        The width and the height of the whole figure, in inches. It overrides `height`.
     **options
         Passed to `matplotlib.pyplot.subplots`.
 
@@ -66,25 +83,16 @@ def figure(columns: int = 1, rows: int = 1, *, height: float = 3.7, **options: A
 
     Notes
     -----
+    The style belongs to this figure alone: matplotlib's `rcParams` are left as they are. To draw in
+    a style of your own, pass your own axes to the other functions of this module.
+
     In a notebook the figure is shown even if `MPLBACKEND` names a backend that only writes files.
     """
     _show_figures_in_the_notebook()
-    plt.rcParams.update(
-        {
-            "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.titlelocation": "left",
-            "axes.titlesize": 10.5,
-            "legend.frameon": False,
-            "legend.fontsize": 9,
-            "lines.linewidth": 1.3,
-            "lines.markersize": 5,
-        }
-    )
-    width = 6 if columns == 1 else min(4.9 * columns, 11.5)
-    size = (width, height * rows)
-    return plt.subplots(rows, columns, figsize=size, layout="constrained", **options)
+    if figsize is None:
+        figsize = (6 if columns == 1 else min(4.9 * columns, 11.5), height * rows)
+    options.setdefault("FigureClass", StyledFigure)
+    return plt.subplots(rows, columns, figsize=figsize, layout="constrained", **options)
 
 
 def _show_figures_in_the_notebook() -> None:
@@ -114,7 +122,7 @@ def name(law: Law) -> str:
 
 
 def style(law: Law) -> dict[str, Any]:
-    """Give a law the paper's marker: a circle if it is exponential, and otherwise a square.
+    """Give a law the marker and the colour of its family.
 
     Parameters
     ----------
@@ -124,13 +132,44 @@ def style(law: Law) -> dict[str, Any]:
     Returns
     -------
     dict
-        The `marker`, `color` and `label`. Exponential laws are blue, laws of infinite variance
-        green, and all others orange.
+        The `marker`, `color` and `label`. As in the paper, exponential laws get circles and power
+        laws squares. A power law is green if its variance is infinite.
+
+    See Also
+    --------
+    styles : Also tells two laws of one family apart.
     """
-    if isinstance(law, Exponential):
-        return {"marker": "o", "color": COLOURS[0], "label": name(law)}
-    colour = COLOURS[2] if law.variance == math.inf else COLOURS[1]
-    return {"marker": "s", "color": colour, "label": name(law)}
+    marker, colour = _LOOKS.get(type(law), ("P", COLOURS[5]))
+    if type(law) is PowerLaw and law.variance == math.inf:
+        colour = COLOURS[2]
+    return {"marker": marker, "color": colour, "label": name(law)}
+
+
+def styles(laws: Iterable[Law]) -> dict[Law, dict[str, Any]]:
+    """Give each of the laws in one figure a look of its own.
+
+    Parameters
+    ----------
+    laws : iterable of Law
+        The laws.
+
+    Returns
+    -------
+    dict
+        The `style` of each law. If an earlier law has that look, it gets another: one with a new
+        colour, for as long as there is one.
+    """
+    looks = {law: style(law) for law in laws}
+    colours = {look["color"] for look in looks.values()}
+    pairs = zip(cycle(_MARKERS), COLOURS[1:] * len(_MARKERS))  # each marker with each colour
+    spare = sorted(pairs, key=lambda pair: pair[1] in colours)
+    taken = set()
+    for look in looks.values():
+        if (look["marker"], look["color"]) in taken:
+            unused = [pair for pair in spare if pair not in taken]
+            look["marker"], look["color"] = (unused or spare)[0]
+        taken.add((look["marker"], look["color"]))
+    return looks
 
 
 def points(ax: Any, estimates: Mapping[Any, Estimate], **look: Any) -> None:
@@ -167,7 +206,13 @@ def points(ax: Any, estimates: Mapping[Any, Estimate], **look: Any) -> None:
             ax.annotate(mark, (x, estimate.value), color=colour, **place)
 
 
-def slowdowns(table: pd.DataFrame, x: str | None = None, ax: Any = None) -> Any:
+def slowdowns(
+    table: pd.DataFrame,
+    x: str | None = None,
+    ax: Any = None,
+    *,
+    figsize: tuple[float, float] | None = None,
+) -> Any:
     """Draw a table from `vl.sweep`, with 95% intervals as whiskers.
 
     A row that has no interval gets a mark, which the legend explains. An infinite slowdown is
@@ -183,6 +228,8 @@ def slowdowns(table: pd.DataFrame, x: str | None = None, ax: Any = None) -> Any:
         spaced evenly. Rows at the same place are told apart as series.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default a new figure is made.
+    figsize : pair of float, optional
+        The width and the height of that new figure, in inches.
 
     Returns
     -------
@@ -203,7 +250,7 @@ def slowdowns(table: pd.DataFrame, x: str | None = None, ax: Any = None) -> Any:
     if x not in table:
         raise ValueError(f"x must be one of the table's columns, not {x!r}")
     if ax is None:
-        _, ax = figure()
+        _, ax = figure(figsize=figsize)
 
     is_numeric = pd.api.types.is_any_real_numeric_dtype(table[x].infer_objects())
     places = table[x].to_numpy(float) if is_numeric else pd.factorize(table[x].map(str))[0]
@@ -213,7 +260,7 @@ def slowdowns(table: pd.DataFrame, x: str | None = None, ax: Any = None) -> Any:
         label = ", ".join(_series_name(column, getattr(row, column)) for column in varying)
         series.setdefault(label, []).append((place, estimate_of(row)))
 
-    looks = zip(series.items(), cycle(COLOURS[1:]), cycle("sD^vP"))  # blue circles are Poisson
+    looks = zip(series.items(), cycle(COLOURS[1:]), cycle(_MARKERS))
     for k, ((label, found), colour, marker) in enumerate(looks):
         # On an axis of labels, the series stand side by side.
         shift = 0 if is_numeric else 0.5 * ((k + 0.5) / len(series) - 0.5)
