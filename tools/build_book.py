@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 def build_book(out: Path) -> None:
     """Write the pages into `out`, with the notebooks and figures to which they link."""
     paths = [ROOT / "README.md", *ROOT.glob("notebooks/[0-9]*.ipynb"), *ROOT.glob("figures/*.*")]
+    paths.append(ROOT / "figures" / "data" / "README.md")
     files = {path.relative_to(ROOT).as_posix(): path.read_bytes() for path in sorted(paths)}
     OutputFolder(out).write_all(files | book.build(files, strict=True))
 

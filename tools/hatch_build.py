@@ -8,7 +8,6 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 PATTERNS = (
     "README.md",
     "docs/*.md",
-    "figures/data/README.md",
     "notebooks/README.md",
     "notebooks/[0-9]*.ipynb",
 )

@@ -30,7 +30,7 @@ def test_a_notebook_has_short_cells_an_answer_and_a_link_to_the_next(stem):
 def test_each_exercise_has_a_folded_answer(stem):
     exercises = NOTEBOOKS[stem].cells[-1].source.partition("## Try this")[2].split("\n- ")[1:]
     assert exercises or stem == "00_claims"
-    assert all("<details><summary>Answer</summary>" in exercise for exercise in exercises)
+    assert all("<details><summary>Our answer</summary>" in exercise for exercise in exercises)
 
 
 def test_the_contents_follow_the_reading_order():

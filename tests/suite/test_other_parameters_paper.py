@@ -53,7 +53,7 @@ def test_fig4_labels_follow_the_exponents(tmp_path):
         "control: power law, α = 3.5",
     }
     assert "We measure that factor at α = 6 and N = 8" in seen.text
-    assert re.search(r"ring of 4 at α = 2.1, we censored \d+ of 500 runs", seen.text)
+    assert re.search(r"ring of 4 \(power law, α = 2.1\), we censored \d+ of 500 runs", seen.text)
     assert seen.text.count(NOT_THE_PAPERS) == 1 and "Verdict" not in seen.text
 
 
@@ -71,7 +71,7 @@ def test_long_silences_leave_the_mean_age_without_an_interval():
 def test_fig5_names_an_infinite_mean_and_caps_it_at_the_border(tmp_path):
     border = {"sizes": "11", "alphas": "2.1", "runs": 20, "max_time": 1}
     text = run_odd("07_fig5_fig6_complete", tmp_path, **border).text
-    assert "On 11 nodes at α = 2.1, we censored" in text
+    assert "On 11 nodes (power law, α = 2.1), we censored" in text
     assert "the slowdown has no interval (infinite mean)" in text
 
 
@@ -89,7 +89,7 @@ def test_fig7_does_not_correct_the_paper_for_mild_bursts(tmp_path):
 
 def test_fig8_with_infinite_means_and_too_high_a_degree(tmp_path):
     seen = run_odd("09_fig8_degree", tmp_path, sizes="11", alphas="2.1")
-    assert "cannot have k = 3 and 30" in seen.text and "too few degrees" in seen.text
+    assert "cannot have k = 3 and 30" in seen.text and "infinite at every degree" in seen.text
     assert "about" not in seen.text  # even k = 10, on the border, is not simulated
     assert "off the scale: its mean is infinite" in seen.labels
 

@@ -18,10 +18,11 @@ PUBLISHED = json.loads(provenance.PUBLISHED.read_text("utf-8"))
 RING = "06_fig4_ring"
 
 
-def saved(folder, **changes):
+def saved(folder, footnote=True, **changes):
     """The notes on a figure that is saved twice, and its table."""
-    study, figure = vl.Study(folder), Figure(figsize=(6, 1))
-    study.record_parameters(RING, PUBLISHED[RING] | {"out": "elsewhere"} | changes)
+    study, figure = vl.Study(folder, seed=None, footnote=footnote), Figure(figsize=(6, 1))
+    others = {"out": "elsewhere", "footnote": footnote}
+    study.record_parameters(RING, PUBLISHED[RING] | others | changes)
     for _ in range(2):
         study.save(figure, "mine", pd.DataFrame({"runs": [1, 2]}))
     return [text.get_text() for text in figure.texts], pd.read_csv(study.path("mine.csv"))
@@ -84,8 +85,63 @@ def test_a_users_folders_stay_private(tmp_path):
 
 
 def test_text_stays_text(tmp_path):
-    notes, table = saved(tmp_path, alpha=r"=$\frac{$")
-    assert r"alpha = =$\frac{$" in notes[0] and table.parameter_alpha[0] == r"'=$\frac{$"
+    notes, table = saved(tmp_path, rule=r"=$\frac{$")
+    assert r"rule = =$\frac{$" in notes[0] and table.parameter_rule[0] == r"'=$\frac{$"
+
+
+def test_the_note_can_be_switched_off(tmp_path):
+    notes, table = saved(tmp_path, footnote="false", alpha=4)
+    assert notes == [] and set(table.parameter_alpha) == {4}
+
+
+@pytest.mark.parametrize(
+    ("given", "note", "alpha", "law"),
+    [
+        ({"alpha": 4}, ["alpha = 4."], 4, "power:4"),
+        ({"law": "power:4"}, ["alpha = 4.0."], 4, "power:4"),
+        ({"law": "power:3.5"}, [], 3.5, "power:3.5"),
+        ({"law": "weibull:0.5"}, ["law = weibull:0.5."], "", "weibull:0.5"),
+        ({"law": vl.Gamma(3)}, ["law = Gamma(shape=3)."], "", "Gamma(shape=3)"),
+    ],
+)
+def test_both_columns_name_the_law_that_was_run(tmp_path, given, note, alpha, law):
+    notes, table = saved(tmp_path, **given)
+    assert [text.partition(": ")[2] for text in notes] == note
+    assert (table.parameter_alpha.astype(object).fillna("")[0], table.parameter_law[0]) == (
+        alpha,
+        law,
+    )
+
+
+def test_an_earlier_copy_of_a_notebook_may_loop_over_a_variable_law():
+    variables = {"alpha": 4, "law": vl.PowerLaw(3.5)}
+    assert provenance.Provenance.of("05_fig2_trajectories", variables).changes() == {"alpha": 4}
+
+
+@pytest.mark.parametrize("name", ["sizes", "alpha", "law", "heavy_law", "runs"])
+def test_an_error_names_the_parameter(tmp_path, name):
+    with pytest.raises(ValueError, match=f"parameter {name}[: ]"):
+        saved(tmp_path, **{name: "x"})
+
+
+def test_each_run_keeps_its_files_in_the_folder_that_it_names(tmp_path, capsys):
+    long = {"sizes": list(range(10, 99))}  # more than a folder's name can show
+    runs = [{}, {"alpha": 4}, {"law": "gamma:3", "rule": "../.."}, long, {"sizes": range(10, 98)}]
+    for changes in [*runs, {"seed": None}, {"seed": None}]:
+        _, latest = saved(tmp_path, **changes)
+        folder = Path(capsys.readouterr().out.splitlines()[0].split(" kept in ")[1])
+        assert folder.parent == tmp_path / "runs" / RING
+        assert sorted(path.suffix for path in folder.iterdir()) == [".csv", ".pdf", ".png"]
+        assert pd.read_csv(folder / "mine.csv").equals(latest)
+    assert len(list(folder.parent.iterdir())) == len(runs) + 2
+
+
+def test_two_files_of_one_name_get_two_folders(tmp_path):
+    folders = set()
+    for text in ("a b", "a c"):
+        (path := tmp_path / "edges.csv").write_text(text)
+        folders.add(provenance.Provenance.of("16_your_network", {"file": path}).folder())
+    assert len(folders) == 2
 
 
 def test_a_users_own_figure_gets_no_mark_and_no_columns(tmp_path):

@@ -1,13 +1,19 @@
 """The replication report says what the claims say, and follows them when they change."""
 
 import io
+import re
+import shlex
 from pathlib import Path
 
 import nbformat
 import pandas as pd
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+from papermill.translators import translate_parameters
 
-from voterlib.suite import report, reproduce
+from voterlib.cli import arguments
+from voterlib.suite import parameters, report, reproduce
+from voterlib.suite.own_run import OwnRun
 
 ROOT = Path(__file__).parents[2]
 FILES = {f"figures/{path.name}": path.read_bytes() for path in ROOT.glob("figures/*.*")}
@@ -81,6 +87,53 @@ def test_a_figure_that_was_redrawn_loses_the_verdict_of_the_earlier_run():
     text = page(files)
     assert "| From few neighbours to many | not judged in this run |" in text
     assert text.count("not verdicts on this drawing") == 1 and ours.iloc[0] not in text
+
+
+def own_run(**injected):
+    """A folder in which notebooks were run with these parameters, each given by its number."""
+    executed = {}
+    for number, values in injected.items():
+        (path,) = reproduce.select([number[1:]])
+        cell = new_code_cell(translate_parameters("python3", "python", values))
+        executed[path.stem] = new_notebook(cells=[cell])
+    asked = dict.fromkeys(NOTEBOOKS, {}) | {"05_fig2_trajectories": {"alpha": 4.0}}
+    return OwnRun("my out", "", NOTEBOOKS, executed, {}, asked)
+
+
+def test_a_users_report_is_of_their_run_and_its_commands_repeat_it():
+    files = {name: content for name, content in FILES.items() if "/fig4." in name}
+    drawn = table("fig4").assign(parameter_alpha="", parameter_law="<b>:1", parameter_rule="voter")
+    files["figures/fig4.csv"] = drawn.to_csv(index=False).encode()
+    quick = parameters.profile(NOTEBOOKS["06_fig4_ring"], "quick")
+    given = {"law": "`x` $y", "sizes": [5, 7], "max_time": float("inf")}
+    own = own_run(n06=quick | given)
+    text = report.write(files, NOTEBOOKS, own)[report.PAGE].decode()
+    assert "We redrew" not in text and "Your run has drawn 1 of the eight figures" in text
+    assert "under the voter rule" in text and "α = 3.5" not in text and "<b>" not in text
+    assert "`voterlib reproduce fig2 --out 'my out' -p alpha 4.0`" in text
+
+    texts = [text, report.readme_of_run(README, files, own), own.note("06_fig4_ring")]
+    for page_text in texts:
+        assert "your own run" in page_text
+        for command in re.findall(r"`` (voterlib .*?) ``", page_text) or [""]:
+            options = arguments.parser().parse_args(shlex.split(command)[1:])
+            chosen = {path.stem: NOTEBOOKS[path.stem] for path in reproduce.select(options.names)}
+            values = {
+                name: parameters.parse(name, typed, parameters.defaults(*chosen.values())[name])
+                for name, typed in options.overrides
+            }
+            assert (options.out, options.profile, values) == ("my out", "quick", given)
+
+
+def test_the_first_page_warns_if_a_cited_notebook_shows_another_number():
+    files = FILES | {f"notebooks/{p.name}": p.read_bytes() for p in reproduce.select(())}
+    findings = README.partition("<!-- claims -->")[2].partition("<!-- /claims -->")[0]
+    files[report.FINDINGS] = findings.encode()
+    assert report.doubt_about_evidence(files) == ""
+    name = "notebooks/09_fig8_degree.ipynb"
+    quoted = re.search(r"multiplied by (\S+ ± \S+) if each node", findings)[1]
+    files[name] = files[name].replace(quoted.encode(), "7 ± 1".encode())  # no claim quotes it
+    assert "show other numbers: 09." in report.readme_of_run(README, files, own_run())
 
 
 def test_a_partial_run_reports_only_what_it_made():

@@ -83,6 +83,7 @@ def test_a_run_is_complete_repeatable_and_free_of_this_machine(tmp_path, monkeyp
     monkeypatch.setenv("HOME", str(tmp_path))
     command = ["reproduce", "--profile", "quick", "-p", "label", label]
     assert main([*command, "--out", "a {b} $c", "--no-book"]) == 0
+    monkeypatch.setenv("LC_ALL", "xx_XX.UTF-8")  # a locale that is not installed
     assert main([*command, "--out", "~/again"]) == 0
 
     assert Path("again/figures/fig4.csv").read_text() == f"10 {label}"
@@ -90,6 +91,9 @@ def test_a_run_is_complete_repeatable_and_free_of_this_machine(tmp_path, monkeyp
     assert 'href="notebooks/06_fig4_ring.html"' in Path("again/index.html").read_text()
     assert 'href="reference.html"' in Path("again/index.html").read_text()
     assert 'id="voterlib.simulate"' in Path("again/reference.html").read_text("utf-8")
+    for page in ("index.html", "notebooks/06_fig4_ring.html"):
+        assert "of your own run" in Path("again", page).read_text("utf-8")
+    assert not Path("again/figures/data").exists()
     without_book = contents("a {b} $c")
     del without_book[Path(".voterlib-manifest")]
     assert without_book.items() < contents("again").items()
@@ -168,6 +172,21 @@ def test_failures_are_named_and_do_not_stop_the_rest(capsys):
     assert Path("out/figures/unforeseen.csv").read_text() == "mine"
     assert Path("out/figures/fig4.csv").read_text() == "1000 "
     assert "too many" in Path("out/notebooks/01_raises.ipynb").read_text()
+
+
+def test_a_failed_redraw_keeps_the_good_one_and_is_reported():
+    add("06_fig4_ring", "study.save(str(runs), 'fig4')\nassert runs < 50, '<b>too many'")
+    command = ["reproduce", "6", "--no-book", "-p", "runs"]
+    assert main([*command, "5"]) == 0
+    good = contents("out/notebooks"), Path("out/figures/fig4.csv").read_text()
+    assert main([*command, "99"]) == 1
+    assert (contents("out/notebooks"), Path("out/figures/fig4.csv").read_text()) == good
+    assert "too many" in Path("out/failed/06_fig4_ring.ipynb").read_text()
+    text = Path("out/figures/README.md").read_text("utf-8")
+    assert "last run of notebook 06 failed" in text and "-p runs 99`" in text and "<b>" not in text
+    assert main([*command, "6"]) == 0
+    assert not Path("out/failed/06_fig4_ring.ipynb").exists()
+    assert "failed" not in Path("out/figures/README.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])

@@ -1,7 +1,8 @@
 """The wait for the next flip in real runs, against the number of links that disagree.
 
-While E links disagree, Poisson clocks of mean 1 bring flips at the rate E. So the *scaled wait*,
-the mean of E times the wait for the next flip, is 1 for them on any graph and at any E.
+Time is in mean intervals. While E links disagree, Poisson clocks bring flips at the rate E. So the
+*scaled wait*, the mean of E times the wait for the next flip, is 1 for them on any graph and at
+any E.
 """
 
 import math
@@ -26,9 +27,10 @@ MANY = (128, 255)  # the numbers of disagreeing links at which graphs are compar
 
 @dataclass(frozen=True)
 class FlipWaits:
-    """What `measure_waits` returns.
+    """The waits for a flip in some runs, added up by the number E of links that disagree.
 
-    Both arrays have a row for each run, and a column for each number of disagreeing links.
+    The arrays `time`, in mean intervals, and `flips` have a row for each run and a column for each
+    E. `stopped` counts the runs that were stopped before consensus.
     """
 
     graph: Graph
@@ -75,10 +77,6 @@ def measure_waits(
     The first ``skipped`` flips for each node are left out, so that the start is forgotten. A run is
     stopped at the clock time ``max_time``. Its last, unfinished wait then adds time but no flip,
     which keeps the scaled wait of Poisson clocks at 1.
-
-    In the result, ``scaled_wait(fewest, most)`` is the mean of E times the wait while the number E
-    of disagreeing links is in that range, ``curve()`` gives it for one range after another, and
-    ``stopped`` counts the runs that were stopped.
     """
     graph = as_graph(graph)
     first = checks.integer("skipped", skipped, 0) * graph.n_nodes
@@ -88,7 +86,7 @@ def measure_waits(
     for run in range(runs):
         path = trajectory(graph, law, seed=seed, run=run, max_time=max_time)
         links, waits = path.disagreeing[first:], np.diff(path.time, append=path.end)[first:]
-        time[run] = np.bincount(links, waits, columns)
+        time[run] = np.bincount(links, waits / law.unit, columns)
         flips[run] = np.bincount(links[:-1], minlength=columns)
         stopped += path.censored
     return FlipWaits(graph, law, time, flips, stopped)

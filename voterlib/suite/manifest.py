@@ -70,13 +70,23 @@ class OutputFolder:
             return
         with self._lock, self._log.open("a", encoding="utf-8") as log:
             log.write(_log_line(name, content))
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial = path.with_name(f".{uuid.uuid4().hex}.partial")
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        write_whole(path, content)
+
+    def remove(self, name: str) -> None:
+        """Delete a file, if it is ours."""
+        if self.owns(name):
+            (self.root / name).unlink()
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all, even if another process writes it at the same time."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def _log_line(name: str, content: bytes) -> str:

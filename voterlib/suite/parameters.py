@@ -2,7 +2,7 @@
 
 import ast
 import difflib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 PLACES = ("out", "store", "scheduler")  # they say where a notebook works, and change no result
+FOOTNOTE = "footnote"  # nor does this
 _WORDS = {"true": True, "false": False, "none": None, "null": None, "inf": float("inf")}
 _NOT_A_LITERAL = (ValueError, SyntaxError, TypeError)
 _THIRD_CHOICE = {"largest_component": "strong"}  # of parameters that are otherwise true or false
@@ -27,7 +28,22 @@ def defaults(notebook: NotebookNode) -> dict[str, Any]:
 
 def scientific_defaults(notebook: NotebookNode) -> dict[str, Any]:
     """The defaults of the parameters on which the results depend."""
-    return {name: value for name, value in defaults(notebook).items() if name not in PLACES}
+    return {k: v for k, v in defaults(notebook).items() if k not in (*PLACES, FOOTNOTE)}
+
+
+def profile(notebook: NotebookNode, name: str) -> dict[str, Any]:
+    """The parameters that a profile, such as "quick", sets in a notebook."""
+    return dict(notebook.metadata.get("voterlib", {}).get(name, {}))
+
+
+def injected(cells: Iterable[str]) -> dict[str, Any]:
+    """The parameters that papermill has set, from the code of a notebook's cells."""
+    found: dict[str, Any] = {}
+    for cell in cells:
+        if cell.startswith(_INJECTED):
+            with suppress(SyntaxError):  # a user's own cell may hold what only IPython understands
+                found |= _assignments(cell)
+    return found
 
 
 def _assignments(source: str) -> dict[str, Any]:
@@ -38,8 +54,13 @@ def _assignments(source: str) -> dict[str, Any]:
             case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
                 found[name] = None
                 with suppress(*_NOT_A_LITERAL):
-                    found[name] = ast.literal_eval(line.value or "")
+                    found[name] = ast.literal_eval(_as_literal(line.value))
     return found
+
+
+def _as_literal(expression: ast.expr | None) -> str:
+    """Papermill writes infinity as a call, where a literal that overflows has the same value."""
+    return ast.unparse(expression).replace("float('inf')", "1e999") if expression else ""
 
 
 def as_int_if_whole(value: Any) -> Any:

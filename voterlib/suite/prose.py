@@ -26,3 +26,10 @@ def literal(text: object) -> str:
     escaped = re.sub(r"[!-/:-@\[-`{-~]", lambda mark: f"&#{ord(mark[0])};", one_line)
     # MathJax looks for dollar signs after Markdown has been read, except in these classes.
     return f'<span class="tex2jax_ignore mathjax_ignore">{escaped}</span>'
+
+
+def code(text: str) -> str:
+    """A user's text, such as a command, as Markdown that shows it as code on one line."""
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    padding = " " if "`" in text else ""  # or a backtick at either end would join the fence
+    return f"{fence}{padding}{' '.join(text.splitlines())}{padding}{fence}"

@@ -4,17 +4,19 @@ The published parameters are kept in a file of their own, which `make publish` w
 cannot serve for that, since a reader changes their parameters in place.
 """
 
+import hashlib
 import json
 import os
+import re
 import textwrap
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Number
 from pathlib import Path
 from typing import Any
 
-from voterlib.suite import parameters
+from voterlib.inputs.laws import Law
+from voterlib.suite import law_parameters, parameters
 
 PUBLISHED = Path(__file__).with_name("published_parameters.json")
 COLUMN_PREFIX = "parameter_"  # of the columns that a table gains
@@ -27,10 +29,16 @@ class Provenance:
 
     values: dict[str, Any]
     published: dict[str, Any]
+    files: tuple[str, ...] = ()  # the paths that are among the values
 
     @classmethod
-    def of(cls, notebook: str, variables: Mapping[str, Any]) -> "Provenance":
-        """Take the parameters of the named notebook from among its variables."""
+    def of(
+        cls, notebook: str, variables: Mapping[str, Any], given: Collection[str] = ()
+    ) -> "Provenance":
+        """Take the parameters of the named notebook from among its variables, and check them.
+
+        `given` names those that are known to have been set, if only to their defaults.
+        """
         by_notebook = json.loads(PUBLISHED.read_text("utf-8"))
         if notebook not in by_notebook:
             hint = parameters.suggestion(notebook, by_notebook)
@@ -41,7 +49,39 @@ class Provenance:
             for name, default in published.items()
             if name in variables  # a copy of the notebook may be older than a parameter
         }
-        return cls(values, published)
+        if parameters.FOOTNOTE not in variables and isinstance(values.get("law"), Law):
+            del values["law"]  # a copy from before both parameters, which has a loop over `law`
+        values = law_parameters.reconciled(values, published, given)
+        files = []
+        for name, value in values.items():
+            if not isinstance(published[name], str):
+                continue
+            values[name] = "" if value is None else str(value)
+            if os.path.isfile(path := os.path.expanduser(values[name])):
+                files.append(path)
+                values[name] = Path(path).name  # a shared figure must not show its folders
+        return cls(values, law_parameters.reconciled(published, published), tuple(files))
+
+    def changes(self) -> dict[str, Any]:
+        """The parameters that differ from the published ones. A law is given in one way only."""
+        changed = {k: v for k, v in self.values.items() if v != self.published[k]}
+        for alpha, law in law_parameters.ALTERNATIVES.items():
+            if alpha in changed:
+                changed.pop(alpha if changed[alpha] == "" else law, None)
+        return changed
+
+    def folder(self) -> str:
+        """A name for the run, which no run with other parameters or other input files has."""
+        changes = self.changes()
+        if not changes:
+            return "published"
+        digest = hashlib.sha256(repr(changes).encode())
+        for path in self.files:
+            with open(path, "rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        lists_last = sorted(changes.items(), key=lambda item: isinstance(item[1], list))
+        words = re.findall(r"[A-Za-z0-9_.]+", str(lists_last))
+        return f"{'-'.join(words)[:60].rstrip('-')}-{digest.hexdigest()[:8]}"
 
     def columns(self) -> dict[str, Any]:
         """A column's name and its one value, for each parameter."""
@@ -54,11 +94,7 @@ class Provenance:
         """Write below a figure which parameters differ from the published ones, if any do."""
         for earlier in [text for text in figure.texts if text.get_gid() == _MARK]:
             earlier.remove()
-        changes = [
-            f"{name} = {value}"
-            for name, value in self.values.items()
-            if value != self.published[name]
-        ]
+        changes = [f"{name} = {value}" for name, value in self.changes().items()]
         if not changes:
             return
         _pin_legends(figure)
@@ -82,13 +118,9 @@ def _pin_legends(figure: Any) -> None:
 def _in_kind_of(default: Any, name: str, value: Any) -> Any:
     """A parameter's value in the form of its default, however it was typed."""
     if isinstance(default, str):
-        text = "" if value is None else str(value)
-        is_file = os.path.isfile(os.path.expanduser(text))
-        return Path(text).name if is_file else text  # a shared figure must not show its folders
-    if isinstance(value, str):
-        with suppress(ValueError):  # then the notebook judges the text
-            return parameters.parse(name, value, default)
         return value
+    if isinstance(value, str):
+        return parameters.parse(name, value, default)
     if hasattr(value, "tolist"):  # a NumPy array or number
         value = value.tolist()
     if isinstance(default, list) and value is not None:

@@ -1,7 +1,8 @@
 """Execute the notebooks into one folder: what `voterlib reproduce` does.
 
 Each notebook draws into a scratch folder, and its files move to the output folder through the
-manifest, so that no notebook can overwrite anything. Runs go straight to the store, from which an
+manifest, so that no notebook can overwrite anything. One that fails replaces nothing of an earlier
+run that succeeded. Runs go straight to the store, from which an
 interrupted reproduction resumes.
 """
 
@@ -14,6 +15,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +25,12 @@ from papermill.translators import translate_parameters
 
 from voterlib.inputs import checks
 from voterlib.running.progress import LOG_SECONDS, Bar
-from voterlib.suite import kernels, parameters, report, sources
+from voterlib.suite import kernels, law_parameters, parameters, report, sources
 from voterlib.suite.book import BookError, fixed_pages
 from voterlib.suite.book import build as build_book
 from voterlib.suite.contents import CLAIMS
 from voterlib.suite.manifest import OutputFolder
+from voterlib.suite.own_run import FAILED, OwnRun
 
 SOURCE = sources.NOTEBOOKS
 _FOLDER_ABOVE = rb'"out = \"..\"'  # a line of code, as a notebook's file holds it
@@ -60,7 +63,8 @@ def reproduce(
     if jobs is None:
         jobs = min(os.cpu_count() or 1, 8 if profile == "quick" else 2)
     checks.integer("jobs", jobs, 1)
-    notebooks = {path.stem: nbformat.read(path, as_version=4) for path in select(names)}
+    published = {path.stem: nbformat.read(path, as_version=4) for path in select(())}
+    notebooks = {path.stem: published[path.stem] for path in select(names)}
     values = _parameter_values(notebooks, profile, overrides or {})
     if scheduler:
         from voterlib.running.cluster import connect
@@ -87,8 +91,12 @@ def reproduce(
         failures += _run_in_parallel(run, [CLAIMS], jobs, stopping)
 
     result = f"see {folder.root}"
+    asked = {stem: _suited(published[stem], profile, overrides or {}) for stem in published}
     try:
-        _write_report_and_book(folder, book)
+        files = finished_files(folder)
+        executed, failed = (_saved(folder, where, published) for where in ("notebooks", FAILED))
+        own = OwnRun(str(out), str(store or ""), published, executed, failed, asked)
+        _write_report_and_book(folder, files, own, book)
         if book:
             result = f"open {folder.root / 'index.html'}"
     except (BookError, OSError) as error:
@@ -147,14 +155,24 @@ def finished_files(folder: OutputFolder) -> dict[str, bytes]:
     return files
 
 
-def _write_report_and_book(folder: OutputFolder, book: bool) -> None:
+def _saved(folder: OutputFolder, subfolder: str, stems: Iterable[str]) -> dict[str, NotebookNode]:
+    """Those of the named notebooks that we saved in a subfolder, and nobody has edited."""
+    names = {stem: f"{subfolder}/{stem}.ipynb" for stem in stems}
+    return {
+        stem: nbformat.read(folder.root / name, as_version=4)
+        for stem, name in names.items()
+        if folder.owns(name)
+    }
+
+
+def _write_report_and_book(
+    folder: OutputFolder, files: dict[str, bytes], own: OwnRun, book: bool
+) -> None:
     start = time.monotonic()
-    files = finished_files(folder)
-    notebooks = {path.stem: nbformat.read(path, as_version=4) for path in select(())}
-    written = report.write(files, notebooks)
+    written = report.write(files, own.sources, own)
     folder.write_all(written)
     if book:
-        folder.write_all(build_book(files | written))
+        folder.write_all(build_book(files | written, own=own))
         print(f"{'the book':<28}{time.monotonic() - start:7.1f} s")
     elif folder.owns("index.html"):
         print(f"The book in {folder.root} was not rebuilt, and does not show this run.")
@@ -204,14 +222,33 @@ def _parameter_values(
             raise ValueError(f"no parameter {name!r} in the chosen notebooks: {hint}")
     values = {}
     for stem, declared in defaults.items():
-        preset = dict(notebooks[stem].metadata.get("voterlib", {}).get(profile, {}))
+        preset = parameters.profile(notebooks[stem], profile)
         if unknown := sorted(preset.keys() - declared.keys()):
             raise ValueError(f"the {profile} profile of {stem} sets unknown parameters {unknown}")
-        values[stem] = preset | {
-            name: parameters.parse(name, text, declared[name])
-            for name, text in overrides.items()
-            if name in declared
-        }
+        try:
+            values[stem] = preset | _overridden(declared, overrides)
+        except ValueError as error:
+            raise ValueError(f"{stem}: {error}") from None
+    return values
+
+
+def _overridden(defaults: Mapping[str, Any], overrides: Mapping[str, str]) -> dict[str, Any]:
+    """The values of those overrides that are among a notebook's parameters, if they suit it."""
+    values = {
+        name: parameters.parse(name, text, defaults[name])
+        for name, text in overrides.items()
+        if name in defaults
+    }
+    law_parameters.reconciled({**defaults, **values}, defaults, given=values)
+    return values
+
+
+def _suited(notebook: NotebookNode, profile: str, overrides: Mapping[str, str]) -> dict[str, Any]:
+    """The parameters that a command would give a notebook, less the overrides that it refuses."""
+    values, defaults = parameters.profile(notebook, profile), parameters.defaults(notebook)
+    for name, text in overrides.items():
+        with suppress(ValueError):
+            values |= _overridden(defaults, {name: text})
     return values
 
 
@@ -233,18 +270,39 @@ def _run(
             return None
         _forget_the_places(notebook, given)
         kernels.tidy(notebook, {scratch: "out", values["store"]: "out/store"})
-        files = {f"notebooks/{stem}.ipynb": f"{nbformat.writes(notebook)}\n".encode()}
-        for path in sorted(Path(scratch).rglob("*")):
-            if path.is_file():
-                files[path.relative_to(scratch).as_posix()] = path.read_bytes()
+        paths = [path for path in sorted(Path(scratch).rglob("*")) if path.is_file()]
+        files = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in paths}
     try:
-        folder.write_all(files)
+        _save(stem, notebook, files, failure, folder)
     except OSError as error:
         failure = failure or f"to be saved: {error}"
+        with suppress(OSError):  # the command names the failure in any case
+            _save(stem, notebook, {}, failure, folder)
     line = f"{stem:<28}{time.monotonic() - start:7.1f} s"
     Bar.write(f"{line}  FAILED" if failure else line)
     sys.stdout.flush()
     return f"{stem} failed {failure}" if failure else None
+
+
+def _save(
+    stem: str,
+    notebook: NotebookNode,
+    files: Mapping[str, bytes],
+    failure: str | None,
+    folder: OutputFolder,
+) -> None:
+    """Write a notebook and its files. If it failed, an earlier run that did not stays."""
+    if failure:
+        notebook.metadata[FAILED] = failure
+    content = f"{nbformat.writes(notebook)}\n".encode()
+    if failure:
+        folder.write(f"{FAILED}/{stem}.ipynb", content)
+        earlier = _saved(folder, "notebooks", [stem])
+        if earlier and FAILED not in earlier[stem].metadata:
+            return
+    folder.write_all({f"notebooks/{stem}.ipynb": content, **files})
+    if not failure:
+        folder.remove(f"{FAILED}/{stem}.ipynb")
 
 
 def _forget_the_places(notebook: NotebookNode, given: Mapping[str, Any]) -> None:

@@ -1,8 +1,10 @@
 """What every notebook shares: where runs are kept, where they are computed, where figures go."""
 
 import os
+import tempfile
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +29,8 @@ from voterlib.running.progress import ipython_shell
 from voterlib.running.replaying import null_models
 from voterlib.running.simulation import simulate
 from voterlib.running.sweeping import sweep
-from voterlib.suite.parameters import as_int_if_whole, parse, restore_integers
+from voterlib.suite.manifest import write_whole
+from voterlib.suite.parameters import as_int_if_whole, injected, parse, restore_integers
 from voterlib.suite.provenance import Provenance
 
 _VARIANT_OPTIONS = ("ages", "reset", "opinions", "zealots", "noise")
@@ -105,6 +108,9 @@ class Study:
         The seed from which the seed of each model is derived. If it is None, one is drawn.
     runs : int, default 1000
         The number of runs for each model, unless a call gives another.
+    footnote : bool, default True
+        Whether a figure says, in a red line below it, which of the notebook's parameters are not
+        the published ones. Its table holds the parameters either way.
 
     Attributes
     ----------
@@ -144,6 +150,7 @@ class Study:
         scheduler: str | None = "",
         seed: int | None = 2011,
         runs: int = 1000,
+        footnote: bool = True,
     ) -> None:
         _restore_the_notebooks_numbers()
         self.out = Path(out).expanduser()
@@ -152,13 +159,18 @@ class Study:
         self.scheduler = scheduler
         self.seed = checks.seed(as_int_if_whole(setting(seed)))
         self.runs = checks.integer("runs", as_int_if_whole(setting(runs)), 1)
+        self._footnote = checks.flag("footnote", setting(footnote))
         self._provenance = Provenance({}, {})
+        self._folders = ["figures"]  # below `out`
 
     def record_parameters(self, notebook: str, variables: Mapping[str, Any]) -> None:
         """Note the parameters with which one of voterlib's notebooks is running.
 
         From then on, each table that the study saves holds them, in columns such as
         `parameter_alpha`. If any differs from its published value, each figure says so.
+
+        Figures and tables are then also kept in a folder for this run, whose name is printed. It
+        lies in `out/runs/NOTEBOOK`, and a run with other parameters gets another.
 
         Parameters
         ----------
@@ -170,9 +182,18 @@ class Study:
         Raises
         ------
         ValueError
-            If no published notebook has that name.
+            If no published notebook has that name, a parameter cannot be read, or `law` and `alpha`
+            ask for different laws.
         """
-        self._provenance = Provenance.of(notebook, variables)
+        shell = ipython_shell()
+        given = () if shell is None else injected(shell.history_manager.input_hist_raw)
+        if variables.get("seed", 0) is None:  # the seed that was drawn tells this run from others
+            variables = {**variables, "seed": self.seed}
+        self._provenance = Provenance.of(notebook, variables, given)
+        self._folders = [f"runs/{notebook}/{self._provenance.folder()}", "figures"]
+        own, latest = ((self.out / folder).as_posix() for folder in self._folders)
+        print(f"This run's figures and tables are kept in {own}/")
+        print(f"Those of the latest run are also in {latest}/")
 
     def seed_for(self, *point: object) -> int:
         """Derive a seed for one point of a figure, so that different points are independent.
@@ -401,8 +422,9 @@ class Study:
     def save(self, figure: Any, name: str, table: Any = None) -> None:
         """Write a figure as PNG and PDF, and the plotted numbers as CSV.
 
-        The files go into the subfolder `figures` of `out`, and replace any of the same names. The
-        PDF embeds TrueType fonts, so its text can be edited.
+        The files go into the subfolder `figures` of `out`, and replace any of the same names.
+        After `record_parameters`, the run's own folder gets them too. The PDF embeds TrueType
+        fonts, so its text can be edited.
 
         Parameters
         ----------
@@ -416,16 +438,18 @@ class Study:
         """
         import matplotlib
 
-        self._provenance.mark(figure)
-        with matplotlib.rc_context({"pdf.fonttype": 42, "savefig.bbox": "tight"}):
+        if self._footnote:
+            self._provenance.mark(figure)
+        settings: Any = {"pdf.fonttype": 42, "savefig.bbox": "tight"}
+        with self._saving(name) as path, matplotlib.rc_context(settings):
             # The version and the date are left out, so that the same figure gives the same bytes.
-            figure.savefig(self.path(f"{name}.png"), dpi=160, metadata={"Software": None})
-            figure.savefig(self.path(f"{name}.pdf"), metadata={"CreationDate": None})
+            figure.savefig(Path(f"{path}.png"), dpi=160, metadata={"Software": None})
+            figure.savefig(Path(f"{path}.pdf"), metadata={"CreationDate": None})
         if table is not None:
             self.save_table(table, name)
 
     def save_table(self, table: Any, name: str) -> None:
-        """Write a table as CSV into the subfolder `figures` of `out`, in place of any of that name.
+        """Write a table as CSV, into the same folders as `save`.
 
         Parameters
         ----------
@@ -434,4 +458,17 @@ class Study:
         name : str
             The name of the file, without an extension.
         """
-        write_csv(table.assign(**self._provenance.columns()), self.path(f"{name}.csv"))
+        with self._saving(name) as path:
+            write_csv(table.assign(**self._provenance.columns()), f"{path}.csv")
+
+    @contextmanager
+    def _saving(self, name: str) -> Iterator[Path]:
+        """Give a scratch path with this name, and then copy what was written to each folder.
+
+        Notebooks that run side by side thus never leave a file that is partly each one's.
+        """
+        with tempfile.TemporaryDirectory(prefix="voterlib-") as scratch:
+            yield Path(scratch, Path(name).name)
+            for path in Path(scratch).iterdir():
+                for folder in self._folders:
+                    write_whole((self.out / folder / name).with_name(path.name), path.read_bytes())

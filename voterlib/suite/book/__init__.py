@@ -5,6 +5,7 @@ link which works on GitHub works here too. Nothing is executed. `conf.py` holds 
 `extension.py` what Sphinx does not do by itself.
 """
 
+import os
 import re
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
 from voterlib.suite import contents, report, sources
+from voterlib.suite.own_run import OwnRun
 
 NOTEBOOK_GUIDE = "notebooks/README.md"
 # The sources whose pages are not beside them.
@@ -29,26 +31,33 @@ class BookError(RuntimeError):
     """Sphinx failed; the message holds what it said."""
 
 
-def build(files: Mapping[str, bytes], *, strict: bool = False) -> dict[str, bytes]:
+def build(
+    files: Mapping[str, bytes], *, strict: bool = False, own: OwnRun | None = None
+) -> dict[str, bytes]:
     """Map the path of each file of the book to its content.
 
     `files` holds executed notebooks and figures by their paths, such as `notebooks/NAME.ipynb`.
     The pages link to them there, and the first page gives their verdict and findings. It may also
     hold its own version of the README or of a page of the manual. A link to anything else becomes
-    plain text. If `strict`, a warning of Sphinx is an error.
+    plain text. If `strict`, a warning of Sphinx is an error. If the files are a user's `own`, the
+    pages say so.
     """
     texts = sources.texts()
-    texts["README.md"] = report.readme_of_run(texts["README.md"].decode(), files).encode()
+    texts["README.md"] = report.readme_of_run(texts["README.md"].decode(), files, own).encode()
     files = texts | dict(files)
     with tempfile.TemporaryDirectory(prefix="voterlib-book-") as scratch:
         source, site = Path(scratch, "source"), Path(scratch, "site")
-        _write_sources(files, source)
+        _write_sources(files, source, own)
         command = [sys.executable, "-P", "-m", "sphinx", "--quiet", "--no-color"]
         command += ["--conf-dir", str(Path(__file__).parent)]
         command += ["--doctree-dir", str(Path(scratch, "doctrees")), str(source), str(site)]
         if strict:
             command.append("--fail-on-warning")
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        # Sphinx stops if the user's locale is not installed, and the book needs none.
+        env = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "1"}
+        done = subprocess.run(
+            command, capture_output=True, encoding="utf-8", errors="replace", env=env
+        )
         if done.returncode:
             raise BookError(f"Sphinx could not build the book:\n{done.stderr.strip()}")
         sys.stderr.write(done.stderr)
@@ -72,7 +81,7 @@ def fixed_pages() -> list[str]:
     return [page_of(name) for name in (*sources.texts(), report.PAGE, "search.md")]
 
 
-def _write_sources(files: Mapping[str, bytes], folder: Path) -> None:
+def _write_sources(files: Mapping[str, bytes], folder: Path, own: OwnRun | None) -> None:
     titles = {}
     for name, content in files.items():
         path = folder / MOVED.get(name, name)
@@ -82,6 +91,12 @@ def _write_sources(files: Mapping[str, bytes], folder: Path) -> None:
             notebook = nbformat.reads(content.decode(), as_version=4)
             titles[path.stem] = _title(path.stem, notebook)
             _describe_figures(notebook, path.stem, files)
+            if own and path.stem in own.executed:
+                note = own.note(path.stem)
+                if path.stem == contents.CLAIMS:
+                    note += f" {report.doubt_about_evidence(files)}"
+                title, _, rest = notebook.cells[0].source.partition("\n")
+                notebook.cells[0].source = f"{title}\n\n> {note}\n\n{rest}"
             content = nbformat.writes(notebook).encode()
         path.write_bytes(content)
     with (folder / "index.md").open("a", encoding="utf-8") as index:

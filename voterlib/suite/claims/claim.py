@@ -69,13 +69,19 @@ class Shown:
 
     Each claim gets a paragraph with its criterion and verdict. A run with other parameters cannot
     judge the paper, so such claims come last, under one line that says so, with only what was
-    measured. Pass `papers_case=False` to put all of the paper's claims there.
+    measured. Pass `papers_case=False` to put all of the paper's claims there. With no claims at
+    all, it says that the run is of another model than the paper's.
     """
 
     def __init__(self, *claims: Claim, papers_case: bool = True) -> None:
         self.claims = [c if papers_case else replace(c, papers_case=False) for c in claims]
 
     def _text(self, anchors: bool) -> str:
+        if not self.claims:
+            return (
+                f"With another law or rule this is {OTHER_CASE}, so the verdicts on the paper are "
+                "left out."
+            )
         judged, not_judged = [], []
         for claim in self.claims:
             start = f'- <span id="{claim.anchor}"></span>' if anchors else "- "

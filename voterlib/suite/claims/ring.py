@@ -15,6 +15,7 @@ from voterlib.results import statistics
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate, divide, quotient
 from voterlib.running.recording import Trajectory
+from voterlib.suite.ages import at_mean_age
 from voterlib.suite.verdicts import above, every, rounded
 
 from . import sizes
@@ -182,10 +183,8 @@ def _over_equation_20(ratio: Estimate, age: Estimate, alpha: float) -> Estimate:
     """A measured slowdown over the one that Eq. 20 gives at a measured mean age."""
     if math.isnan(age.value) or ratio.heavy == statistics.INFINITE_MEAN:
         return sizes.NOT_MEASURED
-    sojourn = float(theory.sojourn_mean(PowerLaw(alpha), age.value, "b"))
-    if ratio.heavy:
-        return ratio.scaled(1 / sojourn)
-    return divide(ratio, Estimate.normal(sojourn, age.error / (alpha - 2)))
+    sojourn = at_mean_age(lambda age: theory.sojourn_mean(PowerLaw(alpha), age, "b"), age)
+    return ratio.scaled(1 / sojourn.value) if ratio.heavy else divide(ratio, sojourn)
 
 
 def age_explains(ratios: Row, bursty: BySize, alpha: float) -> Claim:

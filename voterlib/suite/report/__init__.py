@@ -18,9 +18,13 @@ import jinja2
 import pandas as pd
 from nbformat import NotebookNode
 
+from voterlib.inputs.model import RULES
 from voterlib.suite import contents
 from voterlib.suite.claims import summary
 from voterlib.suite.claims.claim import FOLLOWS, QUALIFIED, TESTED
+from voterlib.suite.law_parameters import ALTERNATIVES
+from voterlib.suite.own_run import OwnRun
+from voterlib.suite.prose import literal
 from voterlib.suite.provenance import COLUMN_PREFIX
 from voterlib.suite.report import overview
 
@@ -31,7 +35,7 @@ TITLES = {
     "fig1": "An interface",
     "fig2": "One run on the ring",
     "fig3": "Two ways to meet a link",
-    "fig4": "Bursts slow the ring",
+    "fig4": "Consensus on the ring",
     "fig5": "The complete graph",
     "fig6": "Flips and their timing",
     "fig7": "The first of many links",
@@ -40,15 +44,21 @@ TITLES = {
 _HOLDS = ("confirmed", QUALIFIED)
 _WRONG = ("corrected", "fails")
 _NOT_JUDGED = "not judged in this run"
+_ESTIMATE = re.compile(r"[\d.,]+ (?:± [\d.,]*\d|\([\d.,]+ to [\d.,]+\))")  # as `rounded` writes one
 Files = Mapping[str, bytes]  # by their paths from the output folder
 
 
-def write(files: Files, notebooks: Mapping[str, NotebookNode]) -> dict[str, bytes]:
-    """The report and the picture of all the figures, or nothing if `files` has nothing for them."""
+def write(
+    files: Files, notebooks: Mapping[str, NotebookNode], own: OwnRun | None = None
+) -> dict[str, bytes]:
+    """The report and the picture of all the figures, or nothing if there is nothing to report.
+
+    It is the published report, unless the files are a user's `own`.
+    """
     claims = _read_claims(files)
     settings = {name: _read_settings(files, name) for name in TITLES}
     drawn = [name for name in TITLES if settings[name]]
-    if claims.empty and not drawn:
+    if claims.empty and not drawn and PAGE not in files and not (own and own.failed):
         return {}
 
     figures = {figure.name: figure for figure in contents.figures(notebooks)}
@@ -58,11 +68,20 @@ def write(files: Files, notebooks: Mapping[str, NotebookNode]) -> dict[str, byte
         name: _NOT_JUDGED if name in mismatched else figure_verdict(by_figure[name])
         for name in TITLES
     }
+
+    def command(name: str) -> str:
+        if own and name in figures:
+            return own.command(name, figures[name].notebook)
+        return f"`voterlib reproduce {name}`"
+
     environment = jinja2.Environment(
         undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
     )
     template = environment.from_string(Path(__file__).with_name("template.md").read_text("utf-8"))
     text = template.render(
+        own=own,
+        command=command,
+        drawn=drawn,
         titles=TITLES,
         figures=figures,
         files=files,
@@ -71,7 +90,7 @@ def write(files: Files, notebooks: Mapping[str, NotebookNode]) -> dict[str, byte
         mismatched=mismatched,
         claims=claims,
         testable=_testable(claims),
-        sentence=verdict_sentence(claims),
+        sentence=verdict_sentence(claims, own),
         equations=claims[claims.derived != ""].set_index("anchor", drop=False),
         table=lambda rows: summary.table_of_rows(rows, "../notebooks/"),
         tally=lambda rows, what: summary.tally_of_verdicts(list(rows.verdict), what),
@@ -88,19 +107,48 @@ def write(files: Files, notebooks: Mapping[str, NotebookNode]) -> dict[str, byte
     return {PAGE: page.encode(), OVERVIEW: overview.draw(panels)}
 
 
-def readme_of_run(readme: str, files: Files) -> str:
+def readme_of_run(readme: str, files: Files, own: OwnRun | None = None) -> str:
     """The README, with the verdict and the findings of the run that made `files`."""
-    findings = "The findings appear here once `voterlib reproduce claims` has run."
+    findings = f"The findings appear here once {_claims_command(own)} has run."
     if FINDINGS in files:
-        findings = files[FINDINGS].decode()
-    return with_findings(with_verdict(readme, files), findings)
+        findings = f"{doubt_about_evidence(files)}\n\n{files[FINDINGS].decode()}"
+    return with_findings(with_verdict(readme, files, own), findings)
 
 
-def with_verdict(readme: str, files: Files) -> str:
+def doubt_about_evidence(files: Files) -> str:
+    """A warning if a finding or a verdict cites a notebook that does not show its numbers."""
+    claims = _read_claims(files)
+    stems = {
+        stem for stem, rows in claims.groupby("evidence") if not _matches_its_evidence(rows, files)
+    }
+    findings = files.get(FINDINGS, b"").decode()
+    for finding, stem in re.findall(r"^(.*)\(notebooks/(\w+)\.ipynb", findings, re.MULTILINE):
+        if notebook := files.get(f"notebooks/{stem}.ipynb"):
+            shown = _ESTIMATE.findall("\n".join(_outputs(notebook, "text/plain")))
+            if not set(_ESTIMATE.findall(finding)) <= set(shown):
+                stems.add(stem)
+    if not stems:
+        return ""
+    numbers = ", ".join(stem.partition("_")[0] for stem in sorted(stems))
+    return (
+        "**The findings and verdicts come from notebook 00, with its own parameters.** These "
+        f"notebooks, which they cite, were run with others and show other numbers: {numbers}."
+    )
+
+
+def _claims_command(own: OwnRun | None) -> str:
+    if own and contents.CLAIMS in own.sources:
+        return own.command("claims", contents.CLAIMS)
+    return "`voterlib reproduce claims`"
+
+
+def with_verdict(readme: str, files: Files, own: OwnRun | None = None) -> str:
     """The README, with the verdict in a sentence and the picture that leads to the report."""
-    text = verdict_sentence(_read_claims(files))
+    text = verdict_sentence(_read_claims(files), own)
+    description = "The paper's eight figures, redrawn, each with its verdict"
+    if own:
+        text, description = f"{own.summary()}\n\n{text}", "The figures that your run has drawn"
     if OVERVIEW in files:
-        description = "The paper's eight figures, redrawn, each with its verdict"
         text += f" The [replication report]({PAGE}) takes the figures one by one."
         text += f"\n\n[![{description}]({OVERVIEW})]({PAGE})"
     return _between_markers(readme, "verdict", text)
@@ -119,12 +167,12 @@ def _between_markers(readme: str, marker: str, text: str) -> str:
     return f"{before}{opening}\n{text.strip()}\n{closing}{after}"
 
 
-def verdict_sentence(claims: pd.DataFrame) -> str:
+def verdict_sentence(claims: pd.DataFrame, own: OwnRun | None = None) -> str:
     """How many of the claims that a run could have refuted hold."""
     counts = Counter(_testable(claims).verdict)
     total = counts.total()
     if not total:
-        return "The paper's claims are judged once `voterlib reproduce claims` has run."
+        return f"The paper's claims are judged once {_claims_command(own)} has run."
     qualified, corrected = counts[QUALIFIED], counts["corrected"]
     holding = counts["confirmed"] + qualified
     sentence = f"**Of the paper's {total} claims that we could test, {holding} hold**"
@@ -165,17 +213,21 @@ def _matches_its_evidence(claims: pd.DataFrame, files: Files) -> bool:
         notebook = files.get(f"notebooks/{row.evidence}.ipynb")
         if notebook is None:
             continue
-        shown = [
-            line
-            for cell in json.loads(notebook)["cells"]
-            for output in cell.get("outputs", [])
-            for line in "".join(output.get("data", {}).get("text/markdown", "")).splitlines()
-            if row.anchor in line
-        ]
+        shown = [line for line in _outputs(notebook, "text/markdown") if row.anchor in line]
         parts = (f"{row.measured}: {row.ours}.", f"**{row.verdict}.**")
         if not any(all(part in line for part in parts) for line in shown):
             return False
     return True
+
+
+def _outputs(notebook: bytes, kind: str) -> list[str]:
+    """The lines of a saved notebook's outputs of one kind."""
+    return [
+        line
+        for cell in json.loads(notebook)["cells"]
+        for output in cell.get("outputs", [])
+        for line in "".join(output.get("data", {}).get(kind, "")).splitlines()
+    ]
 
 
 def _testable(claims: pd.DataFrame) -> pd.DataFrame:
@@ -190,7 +242,8 @@ def _read_claims(files: Files) -> pd.DataFrame:
         if "figure" in claims:
             # An apostrophe keeps a spreadsheet from reading a negative number as a formula.
             return claims.assign(ours=claims.ours.str.removeprefix("'"))
-    return pd.DataFrame(columns=["figure", "kind", "verdict", "derived", "anchor"], dtype=str)
+    columns = ["figure", "kind", "verdict", "derived", "anchor", "evidence"]
+    return pd.DataFrame(columns=columns, dtype=str)
 
 
 def _read_settings(files: Files, name: str) -> dict[str, str]:
@@ -199,11 +252,22 @@ def _read_settings(files: Files, name: str) -> dict[str, str]:
     if not table or f"figures/{name}.png" not in files:
         return {}
     first_row = next(csv.DictReader(io.StringIO(table.decode())), {})
-    return {
-        column.removeprefix(COLUMN_PREFIX): _in_words(text)
+    texts = {
+        column.removeprefix(COLUMN_PREFIX): text
         for column, text in first_row.items()
         if column.startswith(COLUMN_PREFIX)
     }
+    words = {name: _in_words(text) for name, text in texts.items()}
+    for alpha, law in ALTERNATIVES.items():
+        if texts.get(alpha):
+            noun = "power laws" if "," in texts[alpha] else "a power law"
+            words[law] = f"{noun} of α = {words[alpha]}"
+        elif alpha in texts:
+            text = texts.get(law, "")
+            words[law] = f"the {'laws' if ' ' in text else 'law'} {literal(text)}"
+    if texts:  # a notebook without that parameter has the link rule
+        words["rule"] = texts["rule"] if texts.get("rule") in RULES else "link"
+    return words
 
 
 def _in_words(text: str) -> str:
