@@ -1,11 +1,14 @@
 """Figures have the notebooks' style, and leave the user's own settings alone."""
 
+import math
+
 import matplotlib
 import matplotlib.pyplot as plt
+import networkx as nx
 import pytest
 
 import voterlib as vl
-from voterlib import plotting
+from voterlib import plotting, statistics
 
 MINE = {"lines.linewidth": 7, "axes.titlelocation": "right", "legend.fontsize": 20}
 
@@ -58,3 +61,40 @@ def test_different_laws_look_different():
     many = plotting.styles([*families, *map(vl.PowerLaw, range(4, 20))])
     assert len({(look["marker"], look["color"]) for look in many.values()}) == len(many)
     assert many[vl.PowerLaw(3.5)] == plotting.style(vl.PowerLaw(3.5))
+
+
+@pytest.mark.parametrize(
+    ("bound", "whisker", "mark"),
+    [
+        ("", [1, 3], ""),
+        (statistics.LOWER_BOUND, [1, 2], "↑"),
+        (statistics.UPPER_BOUND, [2, 3], "↓"),
+        (statistics.NO_BOUND, [2, 2], "↕"),
+    ],
+)
+def test_a_whisker_is_drawn_only_where_it_bounds_the_truth(bound, whisker, mark):
+    _, ax = plotting.figure()
+    plotting.points(ax, {0: vl.Estimate(2, 1, 3, bound=bound)})
+    assert list(ax.lines[1].get_ydata()) == whisker
+    assert "".join(text.get_text() for text in ax.texts) == mark
+
+
+@pytest.mark.filterwarnings("ignore::voterlib.PrecisionWarning")
+def test_a_heavy_tail_does_not_hide_the_censoring():
+    table = vl.sweep(nx.karate_club_graph(), vl.PowerLaw(3.5), 0.05, max_time=10, seed=1)
+    legend = plotting.slowdowns(table).get_legend()
+    assert any("censored" in text.get_text() for text in legend.get_texts())
+
+
+def test_a_row_whose_label_is_infinite_is_drawn(table):
+    ax = plotting.slowdowns(table.assign(law=[5, math.inf]))
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["5.0", "inf"]
+    points = [line.get_xydata() for line in ax.lines if line.get_marker() == "s"]
+    assert [list(xy[0]) for xy in points if len(xy)] == [*map(list, enumerate(table.slowdown))]
+
+
+def test_a_part_of_a_table_is_refused_in_words(table):
+    with pytest.raises(TypeError, match="not a Series"):
+        plotting.slowdowns(table.iloc[0])
+    with pytest.raises(ValueError, match="lacks these columns of vl.sweep: rule, bound"):
+        plotting.slowdowns(table.drop(columns=["rule", "bound"]))

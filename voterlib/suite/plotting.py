@@ -42,6 +42,13 @@ __all__ = [
 MARKS = {INFINITE_MEAN: "∞", INFINITE_VARIANCE: "†", statistics.HEAVY_IN_SAMPLE: "‡"}
 CENSORED_MARK = "↑"
 NO_INTERVAL_MARK = "?"
+_BOUNDS = {  # the mark and its meaning, for what censored runs make of a value
+    statistics.LOWER_BOUND: (CENSORED_MARK, "no upper limit: slow runs were censored"),
+    statistics.UPPER_BOUND: ("↓", "no lower limit: the baseline was censored"),
+    statistics.NO_BOUND: ("↕", "no limit either way: both were censored"),
+}
+_LABELS = ["graph", "law", "rule", "statistic"]  # the columns that tell a sweep's rows apart
+_RESULTS = ["slowdown", "low", "high", "error", "reason", "runs", "heavy", "bound", "method"]
 _FILE_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg")  # they cannot show a figure
 _MARKERS = "sD^vP"  # a circle is kept for exponential clocks, and so is the first colour
 _LOOKS = {  # the marker and the colour of each family of laws
@@ -176,8 +183,9 @@ def points(ax: Any, estimates: Mapping[Any, Estimate], **look: Any) -> None:
     """Plot estimates against their keys, with 95% intervals as whiskers.
 
     Where the mean or the variance is infinite, the point gets a mark and a dotted whisker. That
-    whisker is a bootstrap range, which understates the uncertainty. A point that censored runs make
-    a lower bound gets an arrow, and no line joins it to the others. `legend` explains the marks.
+    whisker is a bootstrap range, which understates the uncertainty. If runs were censored, an arrow
+    shows on which side the truth has no limit. There is no whisker on that side, and no line joins
+    the point to the others. `legend` explains the marks.
 
     Parameters
     ----------
@@ -194,13 +202,16 @@ def points(ax: Any, estimates: Mapping[Any, Estimate], **look: Any) -> None:
     colour = line.get_color()
     for x, estimate in estimates.items():
         whisker = ":" if estimate.heavy else "-"
-        top = estimate.high if estimate.high < math.inf else estimate.value
-        ax.plot([x, x], [estimate.low, top], whisker, color=colour, lw=1, zorder=1)
+        bound = estimate.bound or (statistics.LOWER_BOUND if estimate.high == math.inf else "")
+        bottom = estimate.low if bound in ("", statistics.LOWER_BOUND) else estimate.value
+        has_top = bound in ("", statistics.UPPER_BOUND) and estimate.high < math.inf
+        top = estimate.high if has_top else estimate.value
+        ax.plot([x, x], [bottom, top], whisker, color=colour, lw=1, zorder=1)
         if estimate.bound:
             ax.plot([x], [estimate.value], **look | {"color": colour, "label": None})
         mark = MARKS.get(estimate.heavy, "")
-        if estimate.bound == statistics.LOWER_BOUND or estimate.high == math.inf:
-            mark += CENSORED_MARK
+        if bound:
+            mark += _BOUNDS[bound][0]
         if mark:
             place = {"xytext": (4, 3), "textcoords": "offset points"}
             ax.annotate(mark, (x, estimate.value), color=colour, **place)
@@ -224,8 +235,8 @@ def slowdowns(
         The table, or some of its rows.
     x : str, optional
         The column for the horizontal axis, such as "law" or "nodes". By default it is the first of
-        "graph", "law" and "rule" that varies. Numbers get a numeric axis, and other labels are
-        spaced evenly. Rows at the same place are told apart as series.
+        "graph", "law" and "rule" that varies. Finite numbers get a numeric axis, and other labels
+        are spaced evenly. Rows at the same place are told apart as series.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default a new figure is made.
     figsize : pair of float, optional
@@ -238,23 +249,32 @@ def slowdowns(
 
     Raises
     ------
+    TypeError
+        If the table is not a DataFrame.
     ValueError
-        If the table has no rows, or no column `x`.
+        If it has no rows, or lacks `x` or a column that the drawing needs.
     """
-    labels = ["graph", "law", "rule", "statistic"]
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(
+            f"table must be the DataFrame that vl.sweep gives, not a {type(table).__name__}. For "
+            "one of its rows, write table.loc[[row]]"
+        )
+    if lacking := [column for column in _LABELS + _RESULTS if column not in table]:
+        raise ValueError(f"the table lacks these columns of vl.sweep: {', '.join(lacking)}")
     if table.empty:
         raise ValueError("the table has no rows to draw")
-    table = table.fillna(dict.fromkeys(labels, "no label"))  # as pandas reads "null" from a file
+    table = table.fillna(dict.fromkeys(_LABELS, "no label"))  # as pandas reads "null" from a file
     if x is None:
-        x = next((column for column in labels if table[column].nunique() > 1), "graph")
+        x = next((column for column in _LABELS if table[column].nunique() > 1), "graph")
     if x not in table:
         raise ValueError(f"x must be one of the table's columns, not {x!r}")
     if ax is None:
         _, ax = figure(figsize=figsize)
 
     is_numeric = pd.api.types.is_any_real_numeric_dtype(table[x].infer_objects())
+    is_numeric = is_numeric and np.isfinite(table[x].to_numpy(float)).all()
     places = table[x].to_numpy(float) if is_numeric else pd.factorize(table[x].map(str))[0]
-    varying = [c for c in labels if table[c].groupby(places).nunique().max() > 1]
+    varying = [c for c in _LABELS if table[c].groupby(places).nunique().max() > 1]
     series: dict[str, list[tuple[float, Estimate]]] = {}
     for place, row in zip(places, table.itertuples(), strict=True):
         label = ", ".join(_series_name(column, getattr(row, column)) for column in varying)
@@ -304,8 +324,7 @@ def _slowdown_point(
         return
     marks_before = len(ax.texts)
     points(ax, {x: estimate}, color=colour, marker=marker)
-    lacks_interval = math.isnan(estimate.low) or estimate.bound
-    if lacks_interval and len(ax.texts) == marks_before:
+    if math.isnan(estimate.low) and len(ax.texts) == marks_before:
         place = {"xytext": (4, 3), "textcoords": "offset points"}
         ax.annotate(NO_INTERVAL_MARK, (x, estimate.value), color=colour, **place)
 
@@ -363,7 +382,7 @@ def legend(ax: Any, **options: Any) -> None:
     """
     marks = "".join(text.get_text() for text in ax.texts)
     meanings = {mark: meaning for meaning, mark in MARKS.items()}
-    meanings[CENSORED_MARK] = "no upper limit: slow runs were censored"
+    meanings |= dict(_BOUNDS.values())
     meanings[NO_INTERVAL_MARK] = "no interval: the table gives the reason"
     for mark, meaning in meanings.items():
         if mark in marks:
