@@ -164,3 +164,13 @@ def test_burstiness():
 def test_refusals(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_a_fit_that_cannot_stand_for_the_record_says_what_can():
+    contacts = record(lambda rng, n: 2 * rng.pareto(0.5, n), 3)
+    notes = fit_laws(contacts, laws=["power", "lognormal", "exponential"]).set_index("law").note
+    advice = "vl.Empirical(contacts.intervals(closed=True))"
+    assert notes["power"].endswith(advice) and notes["lognormal"].endswith(advice)
+    assert notes["exponential"] == ""
+    rate = contacts.n_contacts / contacts.n_links / contacts.period
+    assert eval(advice).mean == pytest.approx(1 / rate)

@@ -5,6 +5,8 @@ import numbers
 import secrets
 from collections.abc import Collection
 
+import numpy as np
+
 # Variances are squares of times, some of them far from the mean, and must fit in a float.
 SHORTEST_TIME, LONGEST_TIME = 1e-100, 1e100
 
@@ -20,7 +22,8 @@ def integer(name: str, value: object, least: int) -> int:
 
 def real(name: str, value: object) -> float:
     """Return `value` as a float that is not NaN."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    # NumPy counts a duration as an integer, whose unit would be lost here.
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
     if math.isnan(value):
         raise ValueError(f"{name} must be a number, not NaN")

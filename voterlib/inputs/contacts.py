@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from voterlib.arrays import Floats
 from voterlib.inputs import checks
+from voterlib.inputs.durations import are_dates, are_durations, in_seconds
 from voterlib.inputs.graphs import Graph, largest_part, merge_repeated_links
 from voterlib.inputs.reading_warning import warn_of_reading
 
@@ -106,8 +106,8 @@ class Contacts:
     ) -> None:
         self.directed = checks.flag("directed", directed)
         stamps, ends = np.asarray(times), np.asarray(pairs)
-        if _are_dates_or_durations(stamps):
-            stamps, unit = _seconds(stamps), 1
+        if are_dates(stamps) or are_durations(stamps):
+            stamps, unit = in_seconds(stamps), 1
         stamps = stamps.astype(float, copy=False)
         self.unit = None if unit is None else checks.positive("unit", unit)
         self.gap = None if gap is None else checks.not_negative("gap", gap)
@@ -183,7 +183,8 @@ class Contacts:
         closed : bool, default False
             If true, add for each link the gap from its last contact, round the loop, to its first.
             A link's gaps then add up to `period`, so their mean is one over its rate. Without
-            them, long gaps are under-represented, since the record's ends cut them off.
+            them, long gaps are under-represented, since the record's ends cut them off. So give
+            closed intervals to `Empirical`, or its clocks will be more active than the links were.
 
         Returns
         -------
@@ -322,22 +323,3 @@ def _missed_step(lengths: Floats, gap: float) -> float | None:
     fullest = np.argmax(n_within * is_step)
     band = lengths[start[fullest] : end[fullest]]
     return float(np.median(band)) if (band > gap).mean() > 0.01 else None
-
-
-def _are_dates_or_durations(times: NDArray[Any]) -> bool:
-    if times.dtype.kind in "mM":  # timedelta64 and datetime64
-        return True
-    return times.size > 0 and isinstance(times.flat[0], date | timedelta)
-
-
-def _seconds(times: NDArray[Any]) -> Floats:
-    """Durations in seconds, and dates in seconds since 1970; in UTC unless they have a zone."""
-    import pandas as pd
-
-    if times.dtype.kind == "O":
-        if isinstance(times.flat[0], timedelta):
-            times = pd.to_timedelta(times).to_numpy()
-        else:
-            times = pd.to_datetime(times, utc=True).tz_convert(None).to_numpy()
-    origin = np.datetime64(0, "s") if times.dtype.kind == "M" else np.timedelta64(0, "s")
-    return (times - origin) / np.timedelta64(1, "s")

@@ -18,6 +18,7 @@ from voterlib.arrays import Floats
 from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
+from voterlib.inputs.durations import as_intervals
 from voterlib.inputs.laws import (
     Exponential,
     Gamma,
@@ -32,6 +33,9 @@ __all__ = ["burstiness", "fit_laws", "poisson_twin", "survival_curves"]
 
 _LEAST_GAPS = 10
 _CELL_GROWTH = 1.02  # from the lower edge of one cell of gaps to that of the next
+_USE_THE_INTERVALS = (
+    "to simulate at the record's rate, use vl.Empirical(contacts.intervals(closed=True))"
+)
 _TEXTS = {
     "contacts": """
         contacts : Contacts
@@ -51,7 +55,7 @@ def burstiness(intervals: ArrayLike) -> float:
     Parameters
     ----------
     intervals : array_like
-        At least two intervals in any unit of time, such as `contacts.intervals()`.
+        At least two intervals, such as `contacts.intervals()`: numbers in any unit, or durations.
 
     Returns
     -------
@@ -62,7 +66,7 @@ def burstiness(intervals: ArrayLike) -> float:
     Raises
     ------
     TypeError
-        If the intervals are not numbers.
+        If the intervals are neither numbers nor durations, as dates are not.
     ValueError
         If there are fewer than two, if one is negative or not finite, or if all are zero.
 
@@ -76,10 +80,7 @@ def burstiness(intervals: ArrayLike) -> float:
     >>> vl.timing.burstiness([5, 5, 5])
     -1.0
     """
-    try:
-        values = np.asarray(intervals, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise TypeError(f"intervals must be a sequence of numbers: {error}") from None
+    values = as_intervals(intervals)
     if values.ndim != 1 or values.size < 2:
         raise ValueError("burstiness needs a flat sequence of at least two intervals")
     if not np.isfinite(values).all() or values.min() < 0 or not values.any():
@@ -148,7 +149,8 @@ def fit_laws(
           the excess of that over the best law's.
         - `note`: empty, unless the fit ends on a boundary of the search, has no `Law`, puts most
           intervals below the shortest gap that can be recorded, or has a mean that is not within a
-          factor of two of the record's.
+          factor of two of the record's. If it has no `Law`, or such a mean, the note ends with
+          what to simulate instead.
         - `distance`: the largest difference between the fitted and the observed survival curve.
 
     Raises
@@ -415,9 +417,10 @@ def _fit(name: str, gaps: _Gaps) -> dict[str, Any]:
         fitted = family.build(**parameters)
     except ValueError as error:
         fitted = None
-        notes.append(f"cannot be simulated: {error}")
+        notes += [f"cannot be simulated: {error}", _USE_THE_INTERVALS]
     if fitted and not 0.5 < fitted.mean / gaps.mean < 2:
         notes.append(f"its mean is {fitted.mean / gaps.mean:.2g} times the record's")
+        notes.append(_USE_THE_INTERVALS)
 
     differences = np.abs(gaps.fitted_survival(family, parameters) - gaps.observed_survival)
     return {
