@@ -15,6 +15,7 @@ from voterlib.arrays import Floats
 from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
 from voterlib.inputs.base_law import LAW_TEXTS, Law, zero_at_negative_times
+from voterlib.inputs.durations import as_intervals
 from voterlib.inputs.hazard_laws import Ageing, Inertia
 
 _LOG_RATIOS = (-200, 60)  # the range in which PowerLawCutoff seeks log(scale / cutoff)
@@ -505,8 +506,12 @@ class Empirical(Law):
     Parameters
     ----------
     intervals : array_like
-        A flat sequence of observed intervals, in any unit of time. They must be finite and not
-        negative, and at least one must be positive.
+        A flat sequence of observed intervals. Numbers keep their unit, and durations become
+        seconds. They must be finite and not negative, and at least one must be positive.
+
+        For a record of contacts, give `contacts.intervals(closed=True)`. That includes each link's
+        silence before its first contact and after its last, so the clocks fire as often as the
+        links did. Without it, they can be tens of times too active.
     mean : float, optional
         If given, the intervals are rescaled to have this mean. By default they keep their own, and
         simulated times are in their unit.
@@ -523,7 +528,7 @@ class Empirical(Law):
     Raises
     ------
     TypeError
-        If `intervals` or `mean` holds anything but numbers.
+        If `intervals` holds dates, or anything but numbers or durations, or `mean` is no number.
     ValueError
         If `intervals` is not as described above, or `mean` is not positive and finite.
 
@@ -548,10 +553,7 @@ class Empirical(Law):
     """
 
     def __init__(self, intervals: ArrayLike, mean: float | None = None) -> None:
-        try:
-            values = np.asarray(intervals, dtype=float)
-        except (TypeError, ValueError) as error:
-            raise TypeError(f"intervals must be a sequence of numbers: {error}") from None
+        values = as_intervals(intervals)
         if values.ndim != 1 or not values.any():
             raise ValueError("intervals must be a flat sequence with at least one positive value")
         if not np.isfinite(values).all() or values.min() < 0:
