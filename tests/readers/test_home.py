@@ -1,4 +1,4 @@
-"""A ~ in the path of a file that is read."""
+"""Where a file is sought: a ~ in its path, and the folder that an error names."""
 
 import pytest
 
@@ -31,3 +31,11 @@ def test_the_commands_expand_it(tmp_path, capsys):
     command = "simulate ~/log.csv --initial=~/views.csv --law exponential --runs 5 --out=~/runs.csv"
     assert cli.main(command.split()) == 0 and (tmp_path / "runs.csv").exists()
     assert "the opinions of 3 nodes" in capsys.readouterr().out
+
+
+def test_a_missing_file_names_the_folder_that_was_searched(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for read in (vl.read_graph, vl.read_contacts, lambda name: parse_initial(name, "abc", {})):
+        with pytest.raises(FileNotFoundError, match="lost.csv") as caught:
+            read("data/lost.csv")
+        assert f"the folder {tmp_path / 'data'}" in str(caught.value)

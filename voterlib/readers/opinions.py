@@ -44,7 +44,8 @@ def parse_initial(
     if not os.path.isfile(path):
         raise FileNotFoundError(
             "initial must be a chance such as 0.5, opinions such as 0,1,1, the word distinct, "
-            f"or a file of labels and opinions, but there is no file {text!r}"
+            f"or a file of labels and opinions, but there is no file {path.name!r} in "
+            f"the folder {path.absolute().parent}"
         )
     with name_in_errors(path.name):
         return _read_opinions(path, [str(label) for label in labels], reading)

@@ -2,6 +2,7 @@
 
 import bz2
 import codecs
+import errno
 import gzip
 import io
 import lzma
@@ -102,7 +103,10 @@ def read_text(path: Path, encoding: str | None, notes: list[str], sheet: str | N
 
 def _unpack(path: Path) -> bytes:
     """The file's bytes, decompressed if it is packed with gzip, bzip2 or xz."""
-    if path.exists() and not path.is_file():
+    if not path.exists():
+        reason = f"There is no such file in the folder {path.absolute().parent}"
+        raise FileNotFoundError(errno.ENOENT, reason, str(path))
+    if not path.is_file():
         raise ValueError("this is a folder or a stream, not a file")
     size = path.stat().st_size
     check_limit(size, MAX_BYTES, "bytes")
