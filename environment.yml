@@ -43,6 +43,7 @@ dependencies:
   - tqdm>=4.66.1
   - pip
   - pip:
+      - chardet>=7.8
       - import-linter>=2.6
       - numpydoc>=1.11
       - playwright>=1.45

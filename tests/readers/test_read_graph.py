@@ -110,14 +110,6 @@ def test_konect_bipartite_sides_stay_apart(write):
     assert links(graph) == [("left 1", "right 1"), ("left 1", "right 2")]
 
 
-def test_code_pages(write):
-    western = vl.read_graph(write("José,Zoë\nZoë,Œ\n".encode("cp1252")))
-    assert western.labels == ["José", "Zoë", "Œ"]
-    assert "encoding=" in repr(western)
-    path = write("Анна,Борис\nБорис,Вера\n".encode("cp1251"))
-    assert vl.read_graph(path, encoding="cp1251").labels == ["Анна", "Борис", "Вера"]
-
-
 @pytest.mark.parametrize(
     ("text", "option", "n_links"),
     [
@@ -152,7 +144,6 @@ def test_ambiguity_names_the_option_that_settles_it(write, text, option, n_links
         ('a,b\nb,c\nc,"d\nd,a\n', "line 3"),
         ("1 2 {}\n2\n", "line 2"),
         ("i,j,t\n1,2,3\n-,-,s\n2,3,4\n", "line 3"),
-        ("é,ö\nö,ü\n".encode() + b"\xe9,a\n", "line 3"),
         ("", "no rows"),
         ("source,target\n", "no rows"),
         ("1 1\n2 2\n", "two different nodes"),

@@ -44,13 +44,13 @@ def gml(*values):
         (G, gml("weight -1", "", "weight 2"), NEGATIVE, (4, 2)),
         (C, square("from,to,rating,time", "4,1", "-9,2", "1,3", "2,4"), NEGATIVE, (4, 3, 3)),
         (G, square("from,to,friend", "TRUE", "TRUE", "FALSE", "TRUE"), ZERO, (4, 3)),
-        (G, square("from,to,advice", "Yes", "no", "NA", "yes"), ZERO, (4, 3)),
+        (G, square("from,to,knows", "Yes", "no", "NA", "yes"), ZERO, (4, 3)),
         (G, square("from,to,weight", "True", "False", "False", "True"), ZERO, (4, 2)),
         (G, square("", *"TFTT"), ZERO, (4, 3)),
         (G, square("from,to,is_friend,age,km", "1,9,2", "0,8,3", "1,7,4", "1,9,5"), ZERO, (4, 3)),
         (G, gml('knows "yes"', 'knows "no"'), ZERO, (3, 1)),
         (C, square("from,to,time,met", "1,yes", "2,no", "3,yes", "4,yes"), ZERO, (4, 3, 3)),
-        (G, square("from,to,advice", "yes", "no", "refused", "yes"), ZERO, (4, 3)),
+        (G, square("from,to,met", "yes", "no", "refused", "yes"), ZERO, (4, 3)),
         (G, square("from,to,tie", "yes", "", "", "yes"), ZERO, (4, 2)),
         (G, square("from,to,tie", 1, 1, "no", 1), ZERO, (4, 3)),
         (G, square("from,to,tie", 1, "no", "no", "no"), ZERO, (4, 1)),
@@ -84,8 +84,8 @@ def test_a_warning_names_the_option_that_drops_the_rows(write, read, text, optio
     [
         (square("from,to,weight,sign", "2,1", "3,-1", "1,1", "4,1"), NEGATIVE),
         (square("from,to,weight,score", "2,4", "3,-2", "1,1", "4,3"), NEGATIVE),
-        (square("from,to,calls,advice", "2,yes", "3,no", "1,yes", "4,yes"), ZERO),
-        (square("from,to,loan,advice", "no,yes", "no,no", "yes,yes", "no,yes"), ZERO),
+        (square("from,to,calls,friend", "2,yes", "3,no", "1,yes", "4,yes"), ZERO),
+        (square("from,to,knows,friend", "no,yes", "no,no", "yes,yes", "no,yes"), ZERO),
     ],
 )
 def test_a_tie_column_beside_another_value_is_named_in_columns(write, text, option):
@@ -98,6 +98,8 @@ def test_a_tie_column_beside_another_value_is_named_in_columns(write, text, opti
     ("read", "text"),
     [
         (G, square("from,to,mutual", "yes", "no", "no", "yes")),
+        (G, square("from,to,toll", "yes", "no", "no", "yes")),
+        (G, square("from,to,bridge", 1, 0, 0, 1)),
         (G, square("from,to,weekend", "TRUE", "FALSE", "FALSE", "TRUE")),
         (G, square("from,to,lon", -3.5, 2.25, -0.5, 8.5)),
         (G, square("from,to,checked", "yes", "", "", "yes")),
@@ -144,7 +146,6 @@ def test_numbers_that_restart_in_each_session(write, group, label):
     assert f"columns={joined!r}" in str(caught[0].message)
     assert G(frame, columns=joined).component_sizes() == [8, 3, 3]
     assert G(frame, columns="from,to").n_nodes == 8
-    assert G(frame.replace({label.format(1): label.format(9)})).n_nodes == 8  # lasting ids
 
 
 def log(n_rows, span, seed=1):

@@ -1,5 +1,6 @@
 """Finding nodes by the labels that a user gives."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -69,6 +70,12 @@ class NodeFinder:
                 f"in {name}, {name_some(unknown)} {predicate}: labels look like {self._labels[0]!r}"
             )
         return found
+
+
+def as_seen(label: str) -> str:
+    """The label as it looks: with a plain space for any kind of space, and one form of accents."""
+    words = label.replace("\N{ZERO WIDTH SPACE}", " ").split()
+    return unicodedata.normalize("NFC", " ".join(words))
 
 
 def label_of(value: object) -> str:

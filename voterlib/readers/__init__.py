@@ -68,7 +68,7 @@ _SHARED_TEXTS = {
             as 1,250 can.
         encoding : str, optional
             A Python codec, such as "cp1251". By default UTF-8, UTF-16 and UTF-32 are recognised,
-            and other text is read as Windows-1252 with a note.
+            and other text is read as Windows-1252, with a warning if labels go beyond ASCII.
         comments : str, default "#%"
             The characters that start a comment line of a table. Give "" if labels start with one.
         skip : int, default 0
@@ -89,7 +89,8 @@ _SHARED_TEXTS = {
             it is true only for a KONECT file that says so.
         literal_labels : bool, default False
             If true, keep labels such as 1e+05 and 7.0 as they stand, and do not warn of ids that
-            look rounded. Otherwise, among whole numbers, those two are read as 100000 and 7.
+            look rounded. Otherwise, among whole numbers, those two are read as 100000 and 7, and
+            labels that differ only in their spaces, or in how an accent is stored, are one node.
         relation : str, int or iterable of these, optional
             The relation to keep, or several to merge, if the file has several kinds of link. By
             default all are merged, with a warning.

@@ -5,3 +5,6 @@ from voterlib.inputs.reading_warning import ReadingWarning as ReadingWarning
 
 class Ambiguity(str):
     """A note that also becomes a `ReadingWarning`, once the whole file has been read."""
+
+    def add_to(self, notes: list[str]) -> None:
+        notes.append(self)

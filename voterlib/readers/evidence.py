@@ -25,7 +25,7 @@ from .names import (
 )
 from .side_columns import side_role
 from .table import Table, title
-from .values import NUMERIC, Column, count_equal_rows
+from .values import MISSING_VALUES, NUMERIC, Column, count_equal_rows
 
 Pair = tuple[int, int]  # the positions of two columns
 _MARGIN = 1.5  # the factor by which a pair's score must beat every other
@@ -66,7 +66,7 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
     columns = table.columns
     named = _named_pair(table)
     if not named or not role_of(columns[named[0]].name):  # weaker names than source and target
-        _refuse_other_layouts(table)
+        _refuse_other_layouts(table, notes)
     candidates = _candidates(table, named, timed)
     unlike_times = [k for k in candidates if not _hints_at_time(columns[k])]
     usual = named or _usual_pair(
@@ -82,7 +82,7 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
     ]
     pairs = list(combinations(scored, 2))
     if timed:
-        pairs = [pair for pair in pairs if _possible_times(table, pair)] or pairs
+        pairs = [pair for pair in pairs if possible_times(table, pair)] or pairs
     score = _scores(columns, pairs)
     best, *others = sorted(score, key=lambda pair: -score[pair])
     close_seconds = [pair for pair in others if score[pair] * _MARGIN >= score[best]]
@@ -101,12 +101,10 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
     kinds_differ = usual and columns[usual[0]].kind != columns[usual[1]].kind
     if not usual or (kinds_differ and not named and score[best] > _CLEAR_OVERLAP):
         raise_unclear_layout(table, "it is not clear which two columns hold the nodes", options)
-    notes.append(
-        Ambiguity(
-            f"Took the {title(table, usual[0])} and the {title(table, usual[1])} for the nodes, "
-            f"but their labels do not single them out. Settle it with {' or '.join(options)}."
-        )
-    )
+    Ambiguity(
+        f"Took the {title(table, usual[0])} and the {title(table, usual[1])} for the nodes, "
+        f"but their labels do not single them out. Settle it with {' or '.join(options)}."
+    ).add_to(notes)
     return usual
 
 
@@ -254,11 +252,12 @@ def _look_like_nodes(columns: list[Column], pair: Pair) -> bool:
     return _overlap(a, b) > 0.15 and not is_star
 
 
-def _possible_times(table: Table, pair: Pair) -> list[int]:
+def possible_times(table: Table, pair: Pair) -> list[int]:
     """The columns that could be the time if this pair holds the nodes."""
     kinds = (*NUMERIC, "date", "clock")
     left = [k for k, c in enumerate(table.columns) if k not in pair and c.kind in kinds]
-    return [k for k in left if not side_role(table, k)]
+    parts = table.columns[pair[0]].parts + table.columns[pair[1]].parts
+    return [k for k in left if k not in parts and not side_role(table, k)]
 
 
 def _options_for(table: Table, pairs: Iterable[Pair], timed: bool) -> list[str]:
@@ -266,7 +265,7 @@ def _options_for(table: Table, pairs: Iterable[Pair], timed: bool) -> list[str]:
     columns, options = table.columns, []
     for pair in pairs:
         if max(pair) < len(columns):
-            times = _possible_times(table, pair) if timed else []
+            times = possible_times(table, pair) if timed else []
             times.sort(key=lambda k: (columns[k].kind == "whole", -len(columns[k].values)))
             options.append(columns_option(table, pair, times[:1]))
     return options
@@ -282,7 +281,7 @@ def _options_that_join(columns: list[Column], pairs: Iterable[Pair]) -> list[str
     return []
 
 
-def _refuse_other_layouts(table: Table) -> None:
+def _refuse_other_layouts(table: Table, notes: list[str]) -> None:
     """Refuse a table in which a row is not one link."""
     filled = [column for column in table.columns if column.kind != "empty"]
     if len(filled) < 3 or len(table) < 3:
@@ -291,9 +290,22 @@ def _refuse_other_layouts(table: Table) -> None:
     if _is_incidence_matrix(filled):
         cause = "this looks like an incidence matrix, or a matrix that is not square"
         raise_unclear_layout(table, cause + ", which is not read", options)
-    if _is_adjacency_list(table, filled):
-        cause = "this looks like an adjacency list, which networkx.read_adjlist reads"
+    first, lists = table.columns[0], _columns_of_neighbours(table)
+    if len(lists) < 2:
+        return
+    node, *others = (table.names[k] or k for k in (0, *lists))
+    cause = (
+        "this looks like an adjacency list, with a node and its neighbours in a row. Load it with "
+        f"pandas, and read frame.melt({node!r}, {others}, value_name='to').iloc[:, ::2].dropna()"
+    )
+    links = {(first.cell(r), table.columns[k].cell(r)) for k in lists for r in range(len(table))}
+    # Numbers may match by chance, unless the lists differ in length or each link is in two.
+    names_most = 2 * len({neighbour for _, neighbour in links}) > len(table)
+    has_gaps = names_most and any(np.isnan(table.columns[k].floats).any() for k in lists)
+    if first.kind == "text" or has_gaps or all((b, a) in links for a, b in links):
         raise_unclear_layout(table, cause, options)
+    if names_most and table.names[lists[0]][-1:].isdecimal():
+        Ambiguity(f"Took each row for one link, but {cause}; or give {options[0]}.").add_to(notes)
 
 
 def _is_incidence_matrix(columns: list[Column]) -> bool:
@@ -312,14 +324,15 @@ def _is_incidence_matrix(columns: list[Column]) -> bool:
     return bool(min(np.mean(zeros), np.mean(zeros[:2])) > threshold)
 
 
-def _is_adjacency_list(table: Table, columns: list[Column]) -> bool:
-    """Whether each row starts with a node of its own, and goes on with other rows' nodes."""
-    first, *rest = columns
-    if len(table) <= 3 or len(first.values) < len(table):
-        return False
-    if not all(column.distinct - {""} <= first.distinct for column in rest):
-        return False
-    rows = (filter(None, table.row(r)) for r in range(len(table)))
-    links = {(node, neighbour) for node, *neighbours in rows for neighbour in neighbours}
-    # Numbers may match by chance, so for them each link must be listed from both ends.
-    return all(a != b and (first.kind == "text" or (b, a) in links) for a, b in links)
+def _columns_of_neighbours(table: Table) -> list[int]:
+    """If each row starts with a node of its own, the columns that mostly hold other rows' nodes."""
+    first, found = table.columns[0], []
+    if not 3 < len(table) == len(first.values):
+        return []
+    for k, column in enumerate(table.columns):
+        cells = {cell for cell in column.values if cell and cell.lower() not in MISSING_VALUES}
+        if 2 * len(cells & first.distinct) >= len(cells) > 0 and not count_equal_rows(
+            first, column
+        ):
+            found.append(k)
+    return [k for k in found if table.names[k][-1:].isdecimal()] or found  # as friend1 is

@@ -62,17 +62,18 @@ def find_format(text: str, name: str) -> Callable[[str, list[str]], Links] | Non
 
 def _read_gml(text: str, notes: list[str]) -> Links:
     source.check_markup(text, "GML")
-    is_directed = bool(re.search(r"(?<!\S)directed\s+1", text))
     text = re.sub(r"(?m)^[ \t]*#.*", "", text)
     # igraph writes 5e-05, which networkx would read as 5 and an attribute e. Make it 5.0e-05,
     # but leave quoted text alone.
     text = re.sub(
         r'("[^"]*")|(?<!\S)([-+]?\d+)(?=[eE][-+]?\d)', lambda m: m[1] or f"{m[2]}.0", text
     )
-    # As a directed multigraph, networkx hands over every edge as it is listed.
-    text = re.sub(_GML_START, r"\g<0> directed 1 multigraph 1 ", text, count=1)
     try:
-        graph = nx.parse_gml(text.split("\n"), label=None)
+        graph = _parse_gml(text, "multigraph 1")
+        is_directed = graph.is_directed()
+        if not is_directed and len(graph.edges) > len(set(graph.edges())):
+            # Only a directed graph tells a link that is listed both ways from one listed twice.
+            graph = _parse_gml(text, "multigraph 1 directed 1")
     except nx.NetworkXError as error:
         reason = re.sub(r"at \((\d+), \d+\)", r"on line \1", str(error))
         raise ValueError(f"not valid GML: {reason}") from error
@@ -87,6 +88,12 @@ def _read_gml(text: str, notes: list[str]) -> Links:
     labels = labels_or_ids(names, notes)
     pairs, records = networkx_links(graph)
     return from_records(labels, pairs, records, [is_directed] * len(pairs), notes)
+
+
+def _parse_gml(text: str, keys: str) -> nx.Graph:
+    """The graph, as if it began with these keys and values."""
+    text = re.sub(_GML_START, rf"\g<0> {keys} ", text, count=1)
+    return nx.parse_gml(text.split("\n"), label=None)
 
 
 def _read_edgelist(text: str, notes: list[str]) -> Links:

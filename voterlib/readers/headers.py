@@ -97,7 +97,7 @@ def _is_header(line: int, top: list[str], body: list[Column], notes: list[str]) 
     if top[0] in words_above_numbers or (is_suspect and not _has_isolated_link(body)):
         raise ValueError(f"line {question}")
     if is_suspect:
-        notes.append(Ambiguity(f"Line {question}. It was taken for a link."))
+        Ambiguity(f"Line {question}. It was taken for a link.").add_to(notes)
     return False
 
 
@@ -117,12 +117,10 @@ def _is_lone_header(line: int, top: list[str], notes: list[str]) -> bool:
     if len(labels) > 1 and len(set(map(kind_of, labels))) == 1:
         if not corner and len(labels) > 2:
             return True
-        notes.append(
-            Ambiguity(
-                f"Took line {line} ({' '.join(top)[:60]!r}), the only row, for a link. If it is a "
-                "header, the rows below it are missing; if not, give header=False."
-            )
-        )
+        Ambiguity(
+            f"Took line {line} ({' '.join(top)[:60]!r}), the only row, for a link. If it is a "
+            "header, the rows below it are missing; if not, give header=False."
+        ).add_to(notes)
     return False
 
 
@@ -165,13 +163,11 @@ def _labels_a_matrix(line: int, top: list[str], body: list[Column], notes: list[
     count_the_nodes = are_consecutive and first.floats[0] <= 1
     is_binary = np.unique(inner).tolist() == [0, 1]
     is_header = bool(not is_weight or size > 4 or count_the_nodes or is_binary)
-    notes.append(
-        Ambiguity(
-            f"Took line {line} ({' '.join(top)[:60]!r}) and the first column for "
-            f"{'the labels of a matrix' if is_header else 'the weights of a node'}. If they are "
-            "labels, give header=True; if they are weights, header=False."
-        )
-    )
+    Ambiguity(
+        f"Took line {line} ({' '.join(top)[:60]!r}) and the first column for "
+        f"{'the labels of a matrix' if is_header else 'the weights of a node'}. If they are "
+        "labels, give header=True; if they are weights, header=False."
+    ).add_to(notes)
     return is_header
 
 
@@ -218,13 +214,11 @@ def _names_from_two_rows(
     if evidence == "clear":
         notes.append(f"{place.capitalize()} is a second header.")
     elif evidence == "weak" and not is_stated:
-        notes.append(
-            Ambiguity(
-                f"Took {place} ({' '.join(second)[:60]!r}) for a second header. If it is one, "
-                f"give skip={int(place.split()[-1]) - 1} and header=True; if it is a link, give "
-                "header=True alone."
-            )
-        )
+        Ambiguity(
+            f"Took {place} ({' '.join(second)[:60]!r}) for a second header. If it is one, "
+            f"give skip={int(place.split()[-1]) - 1} and header=True; if it is a link, give "
+            "header=True alone."
+        ).add_to(notes)
     else:
         return None
     is_fuller = second.count("") < top.count("")

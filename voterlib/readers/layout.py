@@ -34,6 +34,11 @@ class Layout:
     notes: list[str] = field(default_factory=list)
     sides: dict[int, str] = field(default_factory=dict)  # the roles of the side columns
 
+    @property
+    def taken(self) -> set[int]:
+        """The columns that have a role, or are to be skipped."""
+        return {*self.ends, *self.time, *self.weights, *self.skipped, *self.sides}
+
     def side(self, role: str) -> list[int]:
         """The side columns that have this role."""
         return [k for k, found in self.sides.items() if found == role]
@@ -94,9 +99,8 @@ def find_layout(table: Table, columns: Columns | None, timed: bool) -> Layout:
         layout = Layout((0, 1))
         if not table.konect:
             layout.ends = find_ends(table, timed, layout.notes)
-    taken = {*layout.ends, *layout.time, *layout.weights, *layout.skipped, *layout.sides}
     free, stated_sides = [], set(layout.sides.values())
-    for k in sorted(set(range(len(table.columns))) - taken):
+    for k in sorted(set(range(len(table.columns))) - layout.taken):
         role = side_role(table, k)
         if not role:
             free.append(k)

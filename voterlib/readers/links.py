@@ -32,6 +32,10 @@ class Links:
     # Values that are no attributes, being words or having gaps, but may say that a row is no link.
     marks: dict[str, np.ndarray] = field(default_factory=dict)
 
+    @property
+    def values(self) -> dict[str, np.ndarray]:
+        return self.marks | self.attributes
+
     def select(self, rows: np.ndarray) -> "Links":
         """These rows, with all the nodes."""
         return replace(
@@ -154,12 +158,10 @@ def keep_relations(links: Links, wanted: list[str] | None, notes: list[str]) -> 
     if wanted is None:
         named = [name for name in names if name]
         if len(named) > 1:
-            notes.append(
-                Ambiguity(
-                    f"Merged the links of {len(names):,} relations: {name_some(names)}. Keep one, "
-                    f"as in relation={named[0]!r}, or name all that are to be merged."
-                )
-            )
+            Ambiguity(
+                f"Merged the links of {len(names):,} relations: {name_some(names)}. Keep one, "
+                f"as in relation={named[0]!r}, or name all that are to be merged."
+            ).add_to(notes)
         return links
     unknown = [name for name in wanted if name not in names]
     if unknown:

@@ -26,6 +26,8 @@ from .table import Table
 from .values import NUMERIC, Column
 
 _Line = tuple[int, str]  # a line's number and its text
+_WORDS = {"true": "1", "false": "0", "yes": "1", "no": "0"}
+_WORDS |= dict.fromkeys(("na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?", "."), "")
 
 
 def from_table(table: Table, stated: bool, decimal: str | None, notes: list[str]) -> Links | None:
@@ -47,12 +49,10 @@ def from_table(table: Table, stated: bool, decimal: str | None, notes: list[str]
         return None
 
     if not labels and not columns[0].cell(0) and columns[-1].cell(size - 1):
-        notes.append(
-            Ambiguity(
-                "Took the first row and column for the weights of a node, though their corner is "
-                "blank. If they are labels, make them the same; if not, put a 0 in the corner."
-            )
-        )
+        Ambiguity(
+            "Took the first row and column for the weights of a node, though their corner is "
+            "blank. If they are labels, make them the same; if not, put a 0 in the corner."
+        ).add_to(notes)
 
     matrix = np.zeros((size, size))
     for k, column in enumerate(columns):
@@ -62,7 +62,7 @@ def from_table(table: Table, stated: bool, decimal: str | None, notes: list[str]
         if len(rows):
             matrix[rows, k] = column.select(rows).numbers(decimal, table.usual_decimal, notes)
     notes.append(
-        "Read as an adjacency matrix, in which zeros and blanks are no links"
+        "Read as an adjacency matrix, in which zeros, blanks and NA are no links"
         + ("." if labels else f"; the nodes are 0 to {size - 1}.")
     )
     symmetric = (matrix == matrix.T).all()
@@ -93,9 +93,9 @@ def _is_matrix(table: Table, square: np.ndarray, notes: list[str]) -> bool:
         options = ["columns='matrix'", "columns='i j w'"]
         raise_unclear_layout(table, "this may be an adjacency matrix", options)
     if size > 4 or is_symmetric:
-        notes.append(
-            Ambiguity("Took this square table for a list of links; if not, give columns='matrix'.")
-        )
+        Ambiguity(
+            "Took this square table for a list of links; if not, give columns='matrix'."
+        ).add_to(notes)
     return False
 
 
@@ -106,14 +106,14 @@ def _square_block(table: Table, stated: bool) -> tuple[list[Column], list[str]] 
         table = Table(others)  # each row ends in a delimiter
     if abs(len(table) - len(table.columns)) > 1:
         return None
-    table = Table([_with_truth_as_numbers(column) for column in table.columns])
     top = table.names
     has_spare_row = len(table) > max(len(top), 2)
     if not table.has_names and has_spare_row and len(set(table.row(0))) == len(top):
         top, table = table.row(0), table.select(np.arange(1, len(table)))  # numbers as labels
-    columns, labels = table.columns, top if any(top) else []
+    columns = [_with_words_as_numbers(column) for column in table.columns]
+    labels = top if any(top) else []
     if len(columns) == len(table) + 1:  # the first column holds labels
-        first, *columns = columns
+        first, columns = table.columns[0], columns[1:]
         labels = [first.values[code] for code in first.codes]
         has_words_beside = first.kind == "text" and len(table) > 2
         if any(top):
@@ -138,12 +138,9 @@ def _square_block(table: Table, stated: bool) -> tuple[list[Column], list[str]] 
     return (columns, labels) if _are_numeric(columns) else None
 
 
-def _with_truth_as_numbers(column: Column) -> Column:
-    """A column of true and false, as in a logical matrix from R or pandas, as 1 and 0."""
-    digits = {"true": "1", "false": "0", "yes": "1", "no": "0", "": ""}
-    if not all(cell.lower() in digits for cell in column.values):
-        return column
-    return replace(column, values=[digits[cell.lower()] for cell in column.values])
+def _with_words_as_numbers(column: Column) -> Column:
+    """The column with 1 and 0 for true and false, and a blank for a value that is not known."""
+    return replace(column, values=[_WORDS.get(cell.lower(), cell) for cell in column.values])
 
 
 def _are_numeric(columns: list[Column]) -> bool:
@@ -199,7 +196,9 @@ def _check_entries(kind: str, body: list[_Line]) -> None:
     is_dense = len(body[0][1].split()) == 2
     fields = [] if is_dense else [r"\d+", r"\d+"]
     if "pattern" not in kind:
-        fields.append(r"-?\d+" if "integer" in kind else r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+        fields.append(
+            r"[-+]?\d+" if "integer" in kind else r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
+        )
     entry = re.compile(r"[ \t]+".join(fields), re.ASCII)
     for line, text in body[1:]:
         if not entry.fullmatch(text):
@@ -213,6 +212,7 @@ def _parse_with_scipy(kind: str, body: list[_Line]) -> scipy.sparse.coo_array:
         return f"line {body[position][0]}" if 0 <= position < len(body) else "its header"
 
     plain = "\n".join([f"%%MatrixMarket {kind}".strip(), *(text for _, text in body), ""])
+    plain = plain.replace("+", "")  # SciPy refuses a plus before a number, where it says nothing
     try:
         return scipy.sparse.coo_array(scipy.io.mmread(io.BytesIO(plain.encode()), spmatrix=False))
     except (ValueError, OverflowError) as error:

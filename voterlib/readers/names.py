@@ -32,8 +32,6 @@ _NODE_KINDS = dict.fromkeys(_PEOPLE.split(), "person") | {word: word for word in
 _LABEL_WORDS = {"id", "ids", "idx", "index", "key", "code", "no", "nr", "num", "number", "name"}
 _GROUPS = {"h", "hh", "hhid", "household", "house", "family", "village", "school", "class"}
 _GROUPS |= {"classroom", "colony", "compound", "team"}
-_SESSIONS = {"session", "group", "cohort", "batch", "trial", "experiment", "study", "site", "game"}
-_SESSIONS |= {"workshop", "meeting", "run", "replicate", "seminar"}
 _CIRCUMSTANCES = (
     "mutual reciprocal reciprocated same weekend weekday holiday night daytime indoor indoors "
     "outdoor outdoors online lat latitude lon lng longitude altitude elevation temperature"
@@ -108,12 +106,6 @@ def kind_of_node(name: str) -> str:
 def is_group(name: str) -> bool:
     """Whether the name is that of a group which may number its members, such as household."""
     return not _GROUPS.isdisjoint(words_of(name)) and not is_member(name)
-
-
-def is_session(name: str) -> bool:
-    """Whether the name is that of an occasion, for which people may be numbered afresh."""
-    words = [word.removesuffix("id") for word in words_of(name)]
-    return not _SESSIONS.isdisjoint(words) and not is_member(name)
 
 
 def is_surname(name: str) -> bool:

@@ -5,27 +5,32 @@ person: markers such as NA, lists, rounded ids, and numbers that several people 
 """
 
 import re
+from collections import Counter
 from decimal import Decimal
 from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
+from voterlib.inputs.labels import as_seen, name_some
+from voterlib.inputs.pair_lists import groups_reuse_labels, joins_nearly_every_pair
+
 from .ambiguities import Ambiguity
 from .evidence import Pair
 from .layout import Layout
-from .links import ignored_rows_note, number_nodes, odd_labels
+from .links import Links, ignored_rows_note, number_nodes, odd_labels
 from .names import (
     is_group,
     is_id,
     is_member,
-    is_session,
     is_surname,
     kind_of_node,
     may_name_people,
     words_of,
 )
+from .source import NOT_UNICODE
 from .table import Table, title
+from .times import time_score
 from .values import MISSING_VALUES, Column, count_equal_rows
 
 _SCIENTIFIC = re.compile(r"(?P<digits>\d(?:[.,]\d+)?)(?P<e>[eE])\+(?P<exponent>\d\d?)")
@@ -70,8 +75,8 @@ def read_nodes(
     _refuse_blank_labels(table, layout.ends)
     a, b = (table.columns[k] for k in layout.ends)
     left, right = a.labels(), b.labels()
-    if not literal_labels and not check_rounded_ids(left + right, notes):
-        plain = _with_plain_numbers(left + right, notes)
+    if not literal_labels:
+        plain = _with_one_spelling(left + right, notes)
         left, right = plain[: len(left)], plain[len(left) :]
     if bipartite:
         notes.append(
@@ -95,16 +100,19 @@ def _refuse_blank_labels(table: Table, ends: Pair) -> None:
         )
 
 
-def _with_plain_numbers(labels: list[str], notes: list[str]) -> list[str]:
-    """Among whole numbers, spell 1e+05 and 7.0 as the others are spelt."""
+def _with_one_spelling(labels: list[str], notes: list[str]) -> list[str]:
+    """Give one spelling to labels that look the same, and among whole numbers to 7 and 7.0."""
     others = [label for label in dict.fromkeys(labels) if not label.isdecimal()]
     whole = {label for label in labels if label.isdecimal()}
     respelt = {label: digits for label in others if (digits := plain_number(label))}
     n_words = sum(label not in respelt and label.lower() not in MISSING_VALUES for label in others)
-    if not respelt or not whole or n_words > 0.1 * len(whole):
-        return labels
-    label, digits = next(iter(respelt.items()))
-    notes.append(f"Read labels such as {label!r} as {digits!r}; literal_labels=True keeps them.")
+    if check_rounded_ids(labels, notes) or not whole or n_words > 0.1 * len(whole):
+        respelt = {}
+    n_alike = Counter(map(as_seen, others))
+    respelt |= {x: seen for x in others if (seen := as_seen(x)) != x and n_alike[seen] > 1}
+    if respelt:
+        label, plain = next(iter(respelt.items()))
+        notes.append(f"Read labels such as {label!a} as {plain!a}; literal_labels=True keeps them.")
     return [respelt.get(label, label) for label in labels]
 
 
@@ -134,12 +142,20 @@ def check_missing_markers(labels: list[str], notes: list[str]) -> None:
     if len(negative) < 4:  # more are likely to be real ids
         found += negative
     if found:
-        notes.append(
-            Ambiguity(
-                f"Took {', '.join(map(repr, found))} for nodes. If that stands for nobody, give "
-                f"ignore={found!r}; if not, ignore=[]."
-            )
-        )
+        Ambiguity(
+            f"Took {', '.join(map(repr, found))} for nodes. If that stands for nobody, give "
+            f"ignore={found!r}; if not, ignore=[]."
+        ).add_to(notes)
+
+
+def check_code_page(labels: list[str], notes: list[str]) -> None:
+    """Warn if the file is not Unicode, and the spelling of a label depends on its code page."""
+    if NOT_UNICODE in notes and (unsure := [label for label in labels if not label.isascii()]):
+        Ambiguity(
+            f"The file is not Unicode, so {name_some(unsure)} may be misspelt. If it has one "
+            "code page, name it, as in encoding='cp1252'. If it was joined from files with "
+            "different ones, a person may be spelt in two ways: save each as UTF-8 first."
+        ).add_to(notes)
 
 
 def check_lists(labels: list[str], notes: list[str]) -> None:
@@ -149,12 +165,10 @@ def check_lists(labels: list[str], notes: list[str]) -> None:
         for mark in (mark for mark in ",;|" if mark in label):
             parts = [part.strip() for part in label.split(mark)]
             if sum("@" in part for part in parts) > 1 or known.issuperset(parts):
-                notes.append(
-                    Ambiguity(
-                        f"Took {label[:60]!r} for one node. If it lists several, give "
-                        f"split={mark!r}; if not, split=''."
-                    )
-                )
+                Ambiguity(
+                    f"Took {label[:60]!r} for one node. If it lists several, give "
+                    f"split={mark!r}; if not, split=''."
+                ).add_to(notes)
                 return
 
 
@@ -169,25 +183,21 @@ def check_size_line(table: Table, pairs: np.ndarray, notes: list[str]) -> None:
     n_nodes = np.count_nonzero(np.bincount(pairs[1:].ravel()))
     counts_links = any(n_rows in (int(cell), 2 * int(cell)) for cell in top[1:])  # or both ways
     if int(top[0]) >= n_nodes and counts_links:
-        notes.append(
-            Ambiguity(
-                f"Took line {line} ({' '.join(top)!r}) for a link. If it counts the nodes and the "
-                f"links, give skip={line}; if not, header=False."
-            )
-        )
+        Ambiguity(
+            f"Took line {line} ({' '.join(top)!r}) for a link. If it counts the nodes and the "
+            f"links, give skip={line}; if not, header=False."
+        ).add_to(notes)
 
 
 def check_rounded_ids(labels: list[str], notes: list[str]) -> bool:
     """Warn of ids that have lost their last digits, and say whether there are any."""
     rounded = [label for label in labels if _is_rounded(label)] or _padded_with_zeros(labels)
     if rounded:
-        notes.append(
-            Ambiguity(
-                f"Labels such as {rounded[0]!r} look like ids that a spreadsheet or another "
-                "program has rounded, so several people may share one. Export the ids again as "
-                "text; if they are right as they stand, give literal_labels=True."
-            )
-        )
+        Ambiguity(
+            f"Labels such as {rounded[0]!r} look like ids that a spreadsheet or another "
+            "program has rounded, so several people may share one. Export the ids again as "
+            "text; if they are right as they stand, give literal_labels=True."
+        ).add_to(notes)
     return bool(rounded)
 
 
@@ -218,13 +228,11 @@ def check_two_kinds(table: Table, ends: Pair, notes: list[str]) -> None:
     kinds = {kind_of_node(a.name), kind_of_node(b.name)}
     named_apart = len(kinds) == 2 and "" not in kinds
     if named_apart or _are_numbered_apart(a, b):
-        notes.append(
-            Ambiguity(
-                f"Took {shared[0]!r} in the {title(table, ends[0])} and in the "
-                f"{title(table, ends[1])} for one node. If they hold two kinds of node, give "
-                "bipartite=True; if not, bipartite=False."
-            )
-        )
+        Ambiguity(
+            f"Took {shared[0]!r} in the {title(table, ends[0])} and in the "
+            f"{title(table, ends[1])} for one node. If they hold two kinds of node, give "
+            "bipartite=True; if not, bipartite=False."
+        ).add_to(notes)
 
 
 def _are_numbered_apart(a: Column, b: Column) -> bool:
@@ -248,10 +256,13 @@ def _are_numbered_apart(a: Column, b: Column) -> bool:
     return bool(goes_both_ways and count_equal_rows(a, b) >= max(1, by_chance / 4))
 
 
-def check_partial_labels(table: Table, layout: Layout, notes: list[str]) -> None:
+def check_partial_labels(table: Table, layout: Layout, links: Links, notes: list[str]) -> None:
     """Warn of labels that recur in several households, or the like, which other columns name."""
     i, j = layout.ends
-    used = {i, j, *layout.time, *layout.sides}
+    n, pairs, used = len(links.labels), links.pairs, layout.taken
+    guessed = {k for k in layout.time if not time_score(table.columns[k])}
+    if guessed and joins_nearly_every_pair(n, pairs):
+        used -= guessed  # only its numbers made it the time, and it may count respondents
     free = [
         k
         for k, column in enumerate(table.columns)
@@ -264,11 +275,10 @@ def check_partial_labels(table: Table, layout: Layout, notes: list[str]) -> None
     ]
     if len(groups) == 1 and table.columns[i].kind == table.columns[j].kind == "whole":
         candidates.append((groups[0], groups[0]))
-    unpaired = [k for k in free if not any(k in pair for pair in candidates)]
-    candidates += [(k, k) for k in unpaired if _restarts_the_numbers(table, layout, k)]
-    candidates.sort(key=lambda pair: pair[0] not in groups)
-    for p, q in candidates:
-        needed = _recurrences_needed(table, layout, (p, q))
+    unpaired = [k for k in free if not any(k in (p, q) and p != q for p, q in candidates)]
+    restarts = [(k, k) for k in unpaired if groups_reuse_labels(n, pairs, table.columns[k].codes)]
+    for p, q in sorted(candidates + restarts, key=lambda pair: pair[0] not in groups):
+        needed = 2 if (p, q) in restarts else _recurrences_needed(table, layout, (p, q))
         if needed is None:
             continue
         counts = _groups_of_each_label(table, layout.ends, (p, q))
@@ -277,38 +287,14 @@ def check_partial_labels(table: Table, layout: Layout, notes: list[str]) -> None
             continue
         group_i, node_i, group_j, node_j = (_reference(table, k) for k in (p, i, q, j))
         joined, alone = f"{group_i}+{node_i},{group_j}+{node_j}", f"{node_i},{node_j}"
-        notes.append(
-            Ambiguity(
-                f"Took {recurring[0]!r} for one node, though it comes with "
-                f"{counts[recurring[0]]} different values of the {title(table, p)}. If it takes "
-                f"both to name a person, give columns={joined!r}; if not, columns={alone!r}."
-            )
-        )
+        no_time = " to read_graph, as that column is then no time" if p in guessed else ""
+        Ambiguity(
+            f"Took {recurring[0]!r} for one node, though it comes with "
+            f"{counts[recurring[0]]} different values of the {title(table, p)}. If it takes "
+            f"both to name a person, give columns={joined!r}{no_time}; if not, "
+            f"columns={alone!r}."
+        ).add_to(notes)
         return
-
-
-def _restarts_the_numbers(table: Table, layout: Layout, k: int) -> bool:
-    """Whether the column names sessions or groups, each of which counts its people from 1, or P01.
-
-    The same people may also turn up under each value, as at several sites. Then the values
-    alternate in a log, and in a list of links no pair has two of them.
-    """
-    column = table.columns[k]
-    if not (is_session(column.name) or is_group(column.name)):
-        return False
-    counts = _groups_of_each_label(table, layout.ends, (k, k))
-    of_firsts = counts[counts.index.str.fullmatch(r"\D*0*[01]")]
-    if not (2 * of_firsts > max(len(column.values), 2)).any():
-        return False
-    in_order = counts[sorted(counts.index, key=lambda label: (len(label), label))].to_numpy()
-    skips_no_number = bool((np.diff(in_order) <= 0).all())
-    alternates = np.count_nonzero(np.diff(column.codes)) > 2 * len(column.values)
-    if layout.time and alternates and not is_group(column.name):
-        differ_in_size = np.count_nonzero(in_order < in_order[0]) > 1
-        return skips_no_number and bool(differ_in_size)
-    a, b = (table.columns[end].codes for end in layout.ends)
-    rows = pd.DataFrame({"a": a, "b": b, "value": column.codes}).drop_duplicates()
-    return skips_no_number or bool(rows.duplicated(["a", "b"]).any())
 
 
 def _describe_the_nodes(table: Table, ends: Pair, pair: Pair) -> bool:
@@ -354,7 +340,7 @@ def _recurrences_needed(table: Table, layout: Layout, pair: Pair) -> float | Non
     node, p, q = (table.columns[k] for k in (ends[0], *pair))
     n_labels = len(node.distinct | table.columns[ends[1]].distinct)
     if p is q:
-        return 2 if _restarts_the_numbers(table, layout, pair[0]) else max(2, 0.5 * n_labels)
+        return max(2, 0.5 * n_labels)
     if is_group(p.name) or is_surname(p.name):
         return 1
     if is_group(node.name) and (is_member(p.name) or is_id(p.name)):

@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from voterlib.inputs.labels import name_some
+from voterlib.inputs.labels import as_seen, name_some
 
 from .layout import join
 from .names import words_of
 from .nodes import plain_number
-from .source import name_in_errors, read_text
+from .source import NOT_UNICODE, name_in_errors, read_text
 from .table import Table, from_text
 from .values import NUMERIC, Column, count_equal_rows, kind_of
 
@@ -58,7 +57,7 @@ def _read_opinions(
     if len(nodes) < len(labels):
         raise ValueError("some nodes' labels are spelt alike, so a file cannot tell them apart")
     people, opinions = _two_columns(_read_table(path, nodes, reading.get("encoding")), nodes)
-    spellings = [_as_the_network_spells(label, nodes) for label in people.labels()]
+    spellings = _as_the_network_spells(people.labels(), nodes)
     given: dict[str, int] = {}
     for row, opinion in enumerate(_whole_numbers(opinions)):
         label = spellings[people.codes[row]]
@@ -81,13 +80,10 @@ def _read_opinions(
     return [given[label] for label in labels], notes
 
 
-def _as_the_network_spells(label: str, nodes: set[str]) -> str:
-    """The node that the label stands for, which may differ in how a number or an accent is kept."""
-    accents = [unicodedata.normalize(form, label) for form in ("NFC", "NFD")]
-    for spelling in (label, plain_number(label), *accents):
-        if spelling is not None and spelling in nodes:
-            return spelling
-    return label
+def _as_the_network_spells(given: list[str], nodes: set[str]) -> list[str]:
+    """The node that each label stands for, which may spell a number, space or accent otherwise."""
+    node_of = {as_seen(node): node for node in sorted(nodes)} | {node: node for node in nodes}
+    return [node_of.get(x) or node_of.get(plain_number(x) or as_seen(x), x) for x in given]
 
 
 def _read_table(path: Path, nodes: set[str], encoding: str | None) -> Table:
@@ -96,7 +92,7 @@ def _read_table(path: Path, nodes: set[str], encoding: str | None) -> Table:
     notes: list[str] = []
     try:
         text = read_text(path, None, notes)
-        if encoding and any("Windows-1252" in note for note in notes):
+        if encoding and NOT_UNICODE in notes:
             text = read_text(path, encoding, notes)
         return from_text(
             text, delimiter=None, header=False, comments=comments, wanted=(), notes=notes

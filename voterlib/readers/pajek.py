@@ -104,12 +104,10 @@ def _first_network(sections: list[_Section], notes: list[str]) -> tuple[_Section
             "or *Matrix"
         )
     if len(own) < len(listed):
-        notes.append(
-            Ambiguity(
-                f"Only the first network was read, up to line {end}. To read another, save it "
-                "as a file of its own."
-            )
-        )
+        Ambiguity(
+            f"Only the first network was read, up to line {end}. To read another, save it "
+            "as a file of its own."
+        ).add_to(notes)
     for section in sections:
         if section.kind not in ("network", "vertices", *_LINK_SECTIONS):
             notes.append(f"The section *{section.kind.capitalize()} is not used.")

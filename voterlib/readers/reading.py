@@ -104,6 +104,7 @@ class Reading:
                 links = loaded.without(self.ignored, self.notes)
             else:
                 links = loaded
+            nodes.check_code_page(links.labels, self.notes)
             return to_graph(self._wanted_rows(links), self.name, self.notes, self.directed)
 
     def contacts(self, dayfirst: bool | None, repeats: str | None, gap: float | None) -> Contacts:
@@ -115,6 +116,7 @@ class Reading:
                     "contacts are read from tables with a time; read_graph reads this file"
                 )
             table, layout, links = self._read_rows(loaded, timed=True)
+            nodes.check_code_page(links.labels, notes)
             times, unit = read_times(table, layout.time, self.decimal, dayfirst, notes)
             zones = layout.side("timezone")
             offsets = side_columns.zone_offsets(table, layout.time, zones, times, notes)
@@ -217,6 +219,8 @@ class Reading:
         if relations:
             column = table.columns[relations[0]]
             links.relations = column.per_row(column.values, object)
+        elif self.columns is None and not any(isinstance(note, Ambiguity) for note in notes):
+            links.relations = weights.kinds_among_all_pairs(table, layout, links)
         return table, layout, links
 
     def _check_nodes(self, table: Table, layout: Layout, links: Links) -> None:
@@ -230,7 +234,7 @@ class Reading:
         if self.bipartite is None and not table.konect:
             nodes.check_two_kinds(table, layout.ends, self.notes)
         if self.columns is None and not table.konect:
-            nodes.check_partial_labels(table, layout, self.notes)
+            nodes.check_partial_labels(table, layout, links, self.notes)
 
     def _wanted_rows(self, links: Links, by_row: bool = False) -> Links:
         """The rows that `relation`, `negative_weights` and `zero_weights` leave."""

@@ -33,13 +33,11 @@ def handle_repeats(links: Links, choice: str | None, directed: bool, notes: list
         notes.append(f"Dropped {is_repeat.sum():,} rows that repeat the contact of another.")
         return links.select(order[np.r_[True, ~is_repeat]])
     if _are_systematic(is_repeat, is_swapped, lag, step):
-        notes.append(
-            Ambiguity(
-                f"Kept {is_repeat.sum():,} of {len(order):,} rows that repeat the pair of another "
-                "at the same time, or nearly. If contacts were logged twice, as by both ends, "
-                "give repeats='drop'; if each row is a contact of its own, repeats='keep'."
-            )
-        )
+        Ambiguity(
+            f"Kept {is_repeat.sum():,} of {len(order):,} rows that repeat the pair of another "
+            "at the same time, or nearly. If contacts were logged twice, as by both ends, "
+            "give repeats='drop'; if each row is a contact of its own, repeats='keep'."
+        ).add_to(notes)
     return links
 
 

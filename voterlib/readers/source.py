@@ -16,6 +16,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import chardet
 import pandas as pd
 
 from voterlib.inputs import memory
@@ -42,10 +43,11 @@ _OPENERS: dict[bytes, Any] = {  # by a pattern for the file's first bytes
     b"BZh.1AY&SY": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_BYTE_ORDER_MARKS = {
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-}
+_XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w.-]+)")
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+# Python's cp1252 refuses five bytes. As in a browser, these keep their Latin-1 meaning.
+_WINDOWS_1252 = "".join(bytes([k]).decode("cp1252", "ignore") or chr(k) for k in range(256))
+NOT_UNICODE = "The file is not Unicode, and was read as Windows-1252; encoding= names another."
 
 
 @contextmanager
@@ -178,38 +180,21 @@ def _workbook(data: bytes, sheet: str | None, notes: list[str]) -> str:
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    """The text in the stated or evident encoding, or else in UTF-8, or else in Windows-1252."""
-    known = encoding or _evident_encoding(data)
+    """The text, in the encoding that the user or an XML declaration states, or else as detected."""
+    declared = _XML_ENCODING.match(data)
+    if declared and not encoding:
+        encoding = declared[1].decode()
+    if not encoding:
+        found = chardet.detect(data, max_bytes=MAX_BYTES, include_encodings=_ENCODINGS)
+        encoding = found["encoding"] or ""
+        if not encoding.lower().startswith("utf"):
+            if not data.isascii():
+                notes.append(NOT_UNICODE)
+            return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
     try:
-        return data.decode(known or "utf-8")
+        return data.decode(encoding)
     except LookupError:
-        raise ValueError(f"unknown encoding {known!r}: give another with encoding=") from None
+        raise ValueError(f"unknown encoding {encoding!r}: give another with encoding=") from None
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(known or "utf-8", "replace").count("\n") + 1
-        if known:
-            raise ValueError(f"line {line} is not {known}: name the right encoding=") from None
-    valid = data.decode("utf-8", "ignore")
-    n_beyond_ascii = len(valid) - len(valid.encode("ascii", "ignore"))
-    n_invalid_bytes = len(data) - len(valid.encode())
-    if n_beyond_ascii >= n_invalid_bytes:
-        raise ValueError(f"line {line} is not UTF-8, unlike other lines: mend it or give encoding=")
-    # Any code page gives the same network; only the spelling of labels depends on it.
-    notes.append(
-        f"Line {line} is not UTF-8, so the file was read as Windows-1252; "
-        "if labels look wrong, name the code page with encoding=."
-    )
-    # Python's cp1252 refuses five bytes; these keep their Latin-1 meaning.
-    page = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-    return data.decode("latin-1").translate(page)
-
-
-def _evident_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, the zero bytes or an XML declaration shows."""
-    for marks, name in _BYTE_ORDER_MARKS.items():
-        if data.startswith(marks):
-            return name
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if abs(even - odd) > len(data[:2000]) / 20:  # digits and separators in UTF-16 without a mark
-        return "utf-16-be" if even > odd else "utf-16-le"
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w.-]+)", data)
-    return declared[1].decode() if declared else None
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise ValueError(f"line {line} is not {encoding}: name the right encoding=") from None

@@ -14,12 +14,12 @@ import pandas as pd
 
 from .ambiguities import Ambiguity
 from .dates import SECONDS_A_DAY
-from .evidence import Pair, columns_option, is_span, raise_unclear_layout
+from .evidence import Pair, columns_option, is_span, possible_times, raise_unclear_layout
 from .names import is_id, is_measure, is_timely, role_of, span_end, unit_of
 from .table import Table, title
 from .values import NUMERIC, Column, kind_of
 
-# What speaks for a column as the time. Its `_time_score` is a sum of these.
+# What speaks for a column as the time. Its `time_score` is a sum of these.
 _NAME_HINTS = 1  # such as start or day
 _VALUES_ARE_TIMES = 2  # dates, times of day or Unix times
 _USUAL_NAME = 3  # such as time or timestamp
@@ -34,13 +34,16 @@ def find_time(
     columns = table.columns
     if table.konect and 3 in free:  # KONECT's order is i j weight time
         return [3]
+    varying = {k for k in free if len(columns[k].values) > 1}
     free = [k for k in free if not is_measure(columns[k].name) and not is_id(columns[k].name)]
-    score = {k: _time_score(columns[k]) for k in free}
+    score = {k: time_score(columns[k]) for k in free}
     least = _NAME_HINTS if timed else _VALUES_ARE_TIMES
     likely = sorted((k for k in free if score[k] >= least), key=lambda k: -score[k])
     parts = _day_and_parts(table, sorted(likely))
-    if parts:
+    if parts and (varying.intersection(parts) or not varying):
         return parts
+    if timed and varying:  # contacts do not all fall at one instant
+        likely = [k for k in likely if k in varying]
     if len(likely) > 1:
         return _choose_among(table, ends, likely, timed, notes)
     if likely and score[likely[0]] > _NAME_HINTS:
@@ -48,26 +51,23 @@ def find_time(
 
     # No column is evidently the time, so go by the behaviour of the numbers.
     numeric = likely or [k for k in free if columns[k].kind in NUMERIC]
-    varied = [k for k in numeric if len(columns[k].values) > 1 or len(table) == 1]
+    varied = [k for k in numeric if k in varying or len(table) == 1]
     if not timed:
         return [] if table.has_names else _time_before_nodes(table, ends, varied, notes)
     if len(varied) == 2 and is_span(columns[varied[0]], columns[varied[1]]):
         return _start_of_span(table, varied[0], varied[1], notes)
     if len(varied) != 1 or (not likely and _holds_counts(table, varied[0], ends)):
-        numbers = [k for k, c in enumerate(columns) if k not in ends and c.kind in NUMERIC]
         cause = "no column is clearly the time (read_graph reads links that have none)"
-        options = [columns_option(table, ends, [k]) for k in varied or numbers]
+        options = [columns_option(table, ends, [k]) for k in varied or possible_times(table, ends)]
         raise_unclear_layout(table, cause, options)
     time = varied[0]
     others_rising = [k for k in free if k != time and (np.diff(columns[k].floats) >= 0).all()]
     has_alternative = any(_behaves_like_time(table, k, ends) for k in others_rising)
     if has_alternative or not _behaves_like_time(table, time, ends):
-        notes.append(
-            Ambiguity(
-                f"Took the {title(table, time)} for the time, but its values do not single "
-                f"it out. If it is the time, give {columns_option(table, ends, [time])}."
-            )
-        )
+        Ambiguity(
+            f"Took the {title(table, time)} for the time, but its values do not single "
+            f"it out. If it is the time, give {columns_option(table, ends, [time])}."
+        ).add_to(notes)
     return [time]
 
 
@@ -104,7 +104,7 @@ def _unit_of_unix_times(times: np.ndarray) -> float:
     return 1e-3 ** max(thousands, 0)
 
 
-def _time_score(column: Column) -> int:
+def time_score(column: Column) -> int:
     """How strongly the column's values and its name say that it is the time."""
     name, holds_times = column.name, column.kind in ("date", "clock", "stamp")
     score = _VALUES_ARE_TIMES if holds_times else 0
@@ -184,7 +184,7 @@ def _choose_among(
     """Choose between columns that all look like times. They come with the likeliest first."""
     columns = table.columns
     first, second = (columns[k] for k in likely[:2])
-    first_score, second_score = _time_score(first), _time_score(second)
+    first_score, second_score = time_score(first), time_score(second)
     if first_score > _USUAL_NAME and first.kind != "clock" and second_score == _NAME_HINTS:
         return likely[:1]
 
@@ -209,7 +209,7 @@ def _choose_among(
         column = columns[k]
         is_unix_time = column.kind == "stamp" and role_of(column.name) == "t"
         needs_no_dayfirst = column.is_dated() and len(readings[k]) < 2
-        return is_unix_time, len(column.values), needs_no_dayfirst, _time_score(column)
+        return is_unix_time, len(column.values), needs_no_dayfirst, time_score(column)
 
     if all(agree(a, b) for a, b in combinations(likely, 2)):
         notes.append(f"The {' and the '.join(title(table, k) for k in likely)} tell the same time.")
@@ -223,13 +223,11 @@ def _choose_among(
     options = [columns_option(table, ends, [k]) for k in likely]
     if is_unclear:
         raise_unclear_layout(table, "several columns may be the time, and they disagree", options)
-    notes.append(
-        Ambiguity(
-            f"Took the {title(table, likely[0])} for the time, and not the "
-            f"{title(table, likely[1])}, which disagrees with it. Settle it with "
-            f"{' or '.join(options[:2])}."
-        )
-    )
+    Ambiguity(
+        f"Took the {title(table, likely[0])} for the time, and not the "
+        f"{title(table, likely[1])}, which disagrees with it. Settle it with "
+        f"{' or '.join(options[:2])}."
+    ).add_to(notes)
     return likely[:1]
 
 
@@ -270,10 +268,8 @@ def _time_before_nodes(table: Table, ends: Pair, varied: list[int], notes: list[
     """In a list of links with no header, a number before the nodes is a time."""
     third_is_weight = ends == (0, 1) and 2 in varied and not table.konect
     if third_is_weight and _links_repeat(table, ends) and _behaves_like_time(table, 2, ends):
-        notes.append(
-            Ambiguity(
-                "Took the 3rd column for a weight and added it up, though it behaves like a time. "
-                "Settle it with columns='i j t' or columns='i j w'."
-            )
-        )
+        Ambiguity(
+            "Took the 3rd column for a weight and added it up, though it behaves like a time. "
+            "Settle it with columns='i j t' or columns='i j w'."
+        ).add_to(notes)
     return [k for k in varied if k < min(ends)][:1]

@@ -180,12 +180,10 @@ class Column:
         if np.isnan(seconds).any():
             self.refuse_as_time(np.isnan(seconds))
         if yearless.all():
-            notes.append(
-                Ambiguity(
-                    "The dates give no year, and were read as lying within twelve months. "
-                    "If they do not, add the year to the file."
-                )
-            )
+            Ambiguity(
+                "The dates give no year, and were read as lying within twelve months. "
+                "If they do not, add the year to the file."
+            ).add_to(notes)
         elif yearless.any():
             self.refuse(yearless, "gives no year, unlike other rows")
         return seconds[self.codes]

@@ -5,6 +5,8 @@ from collections.abc import Collection
 import numpy as np
 
 from voterlib.inputs.graphs import pair_codes
+from voterlib.inputs.labels import name_some
+from voterlib.inputs.pair_lists import is_table_of_all_pairs, joins_nearly_every_pair
 from voterlib.inputs.reading_warning import is_tie, words_as_numbers
 
 from .ambiguities import Ambiguity
@@ -20,12 +22,11 @@ _MANY_ZEROS = 0.1  # the share of zeros from which a column of another name may 
 
 def weight_columns(table: Table, layout: Layout) -> list[int]:
     """The columns that are stated or named to be weights, or else an unnamed third one."""
-    used = {*layout.ends, *layout.time, *layout.skipped, *layout.sides, *layout.weights}
     found = list(layout.weights)
     for k, column in enumerate(table.columns):
         is_third = k == 2 and layout.ends == (0, 1) and not layout.weights
         is_unnamed_weight = is_third and not column.name and _holds_values(column)
-        if k not in used and (role_of(column.name) == "w" or is_unnamed_weight):
+        if k not in layout.taken and (role_of(column.name) == "w" or is_unnamed_weight):
             found.append(k)
     return found
 
@@ -48,16 +49,24 @@ def rough_values(column: Column) -> np.ndarray:
 
 
 def read_marks(table: Table, layout: Layout, attributes: Collection[str]) -> dict[str, np.ndarray]:
-    """The named columns that are no `attributes`, but may say that a row is no link."""
-    used = {*layout.ends, *layout.time, *layout.skipped, *layout.sides, *layout.weights}
+    """The columns that are no `attributes`, but may say that a row is no link."""
+    used = layout.taken.union(weight_columns(table, layout))
     return {
-        column.name: rough_values(column)
+        column.name or f"column {k + 1}": rough_values(column)
         for k, column in enumerate(table.columns)
-        if k not in used
-        and column.name not in ("", *attributes)
-        and (is_tie(column.name) or not layout.time)
-        and _holds_values(column)
+        if k not in used and column.name not in attributes and _holds_values(column)
     }
+
+
+def kinds_among_all_pairs(table: Table, layout: Layout, links: Links) -> np.ndarray | None:
+    """If nearly every pair has one row, a column of a few words or of ticks, as their relations."""
+    for k, column in enumerate(table.columns):
+        if k not in layout.taken and 1 < len(column.values) <= min(_FEW_VALUES, len(table) / 2):
+            values = rough_values(column)
+            has_words = np.isnan(values).any() and not (values <= 0).any()
+            if has_words and is_table_of_all_pairs(len(links.labels), links.pairs):
+                return column.per_row([cell or "(blank)" for cell in column.values], object)
+    return None
 
 
 def read_attributes(
@@ -115,30 +124,56 @@ def handle_zero_weights(
         return links
     weight = _weight_name(links)
     if choice == "drop":
-        values = _values(links, weight, "zero_weights")
-        links = _without(links, values == 0, f"{weight!r} is 0", notes)
-        if np.isnan(values).any():
-            notes.append(f"Kept {np.isnan(values).sum():,} rows whose {weight!r} is not known.")
-    for name, values in _possible_ties(links, weight).items():
-        is_binary = _is_binary(values)
-        if name != weight and not is_binary:
-            continue
-        zero = values == 0
-        suspect = zero & (links.pairs[:, 0] != links.pairs[:, 1])
-        if suspect.any() and not by_row:
+        names = [weight] if weight else _ties_among_all_pairs(links)
+        values = _values(links, names, "zero_weights")
+        reason = f"{' and '.join(map(repr, names))} {'is' if len(names) == 1 else 'are all'} 0"
+        links = _without(links, (values == 0).all(axis=0), reason, notes)
+        if n_unknown := np.isnan(values).all(axis=0).sum():
+            notes.append(f"Kept {n_unknown:,} rows whose {names[0]!r} is not known.")
+    among_all_pairs = [] if choice else _ties_among_all_pairs(links)
+    if among_all_pairs and not weight:
+        Ambiguity(
+            "Kept every row as a link, though nearly every pair has one, and many are 0 in "
+            f"{name_some(among_all_pairs)}. Give zero_weights='drop' to drop the rows that are 0 "
+            "in all of these, or in the one that columns= makes the weight, w; or else 'keep'."
+        ).add_to(notes)
+        return links
+    named = [name for name in _possible_ties(links, weight) if _zero_means_no_link(links, name)]
+    for name in dict.fromkeys(named + among_all_pairs):
+        zero = (links.values[name] == 0) & (links.pairs[:, 0] != links.pairs[:, 1])
+        if zero.any() and not by_row:
             codes = pair_codes(len(links.labels), links.pairs, directed)
-            suspect &= ~np.isin(codes, codes[~zero])
-        if not suspect.any():
-            continue
-        is_clear = name == links.weight or is_weight(name)
-        is_clear |= is_binary and (is_tie(name) or name in links.marks)
-        if links.is_unnamed:  # it may be a time or a row's number, which start at 0
-            rises = len(values) > 2 and (np.diff(values) > 0).all()
-            is_clear = len(np.unique(values)) <= _FEW_VALUES and not rises
-        if is_clear or suspect.sum() >= max(2, _MANY_ZEROS * len(zero)):
-            fault = f"{suspect.sum():,} rows whose {name!r} is {'0 or false' if is_binary else 0}"
+            zero &= ~np.isin(codes, codes[~zero])
+        if zero.any():
+            fault = f"{zero.sum():,} rows whose {name!r} is 0 or false"
             notes.append(_kept(fault, "zero_weights", name == weight))
     return links
+
+
+def _ties_among_all_pairs(links: Links) -> list[str]:
+    """If nearly every pair has a row, the values that are 0 for many, whatever their names."""
+    values = {links.weight: links.values[links.weight]} if links.weight else links.values
+    rows = links.pairs[:, 0] != links.pairs[:, 1]  # the zeros of a diagonal say nothing
+    found = [name for name, x in values.items() if _has_many_zeros(x[rows]) and x[rows].any()]
+    is_suspect = is_table_of_all_pairs if links.timed else joins_nearly_every_pair
+    return found if found and is_suspect(len(links.labels), links.pairs) else []
+
+
+def _zero_means_no_link(links: Links, name: str) -> bool:
+    """Whether the name or the values of a weight or a tie say so, however sparse the network."""
+    values = links.values[name]
+    if links.is_unnamed:  # it may be a time or a row's number, which start at 0
+        rises = len(values) > 2 and (np.diff(values) > 0).all()
+        return (len(np.unique(values)) <= _FEW_VALUES and not rises) or _has_many_zeros(values)
+    if name == links.weight or is_weight(name):
+        return True
+    if np.isin(values[~np.isnan(values)], (0, 1)).all():
+        return is_tie(name)  # any other yes or no describes a link, as paved does a road
+    return name == _weight_name(links) and _has_many_zeros(values)
+
+
+def _has_many_zeros(values: np.ndarray) -> bool:
+    return bool(np.count_nonzero(values == 0) >= max(2, _MANY_ZEROS * len(values)))
 
 
 def handle_negative_weights(links: Links, choice: str | None, notes: list[str]) -> Links:
@@ -147,7 +182,7 @@ def handle_negative_weights(links: Links, choice: str | None, notes: list[str]) 
         return links
     weight = _weight_name(links)
     if choice == "drop":
-        negative = _values(links, weight, "negative_weights") < 0
+        negative = _values(links, [weight], "negative_weights")[0] < 0
         links = _without(links, negative, f"{weight!r} is negative", notes)
     for name, values in _possible_ties(links, weight).items():
         n_negative = np.count_nonzero(values < 0)
@@ -159,14 +194,14 @@ def handle_negative_weights(links: Links, choice: str | None, notes: list[str]) 
     return links
 
 
-def _values(links: Links, weight: str, option: str) -> np.ndarray:
-    """The weight of each row, which the `option` needs."""
-    if not weight:
+def _values(links: Links, names: list[str], option: str) -> np.ndarray:
+    """The values of these names, of which the `option` needs at least one."""
+    if not any(names):
         raise ValueError(
             f"no one column is the weight, so {option}= does not apply. "
             "In a table, say which it is, as in columns='i j w'"
         )
-    return (links.marks | links.attributes)[weight]
+    return np.array([links.values[name] for name in names])
 
 
 def _without(links: Links, rows: np.ndarray, reason: str, notes: list[str]) -> Links:
@@ -182,21 +217,10 @@ def _kept(rows: str, option: str, is_the_weight: bool) -> Ambiguity:
     )
 
 
-def _is_binary(values: np.ndarray) -> bool:
-    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
-
-
 def _possible_ties(links: Links, weight: str) -> dict[str, np.ndarray]:
-    """The weight and, unless it was stated, the other values that may say which rows are links."""
-    found = links.marks | links.attributes
-    others = [name for name in found if is_tie(name)]
-    if not is_weight(weight):
-        others += [name for name in _possible_marks(links) if _is_binary(found[name])]
-    return {name: found[name] for name in [weight, *([] if links.weight else others)] if name}
-
-
-def _possible_marks(links: Links) -> list[str]:
-    return [name for name in links.marks if may_be_weight(name) and not describes_link(name)]
+    """The weight and, unless it was stated, the other values whose names are those of ties."""
+    others = [] if links.weight else filter(is_tie, links.values)
+    return {name: links.values[name] for name in [weight, *others] if name}
 
 
 def _weight_name(links: Links) -> str:
@@ -204,9 +228,10 @@ def _weight_name(links: Links) -> str:
     named = [name for name in links.attributes | links.marks if is_weight(name)]
     if links.weight or named:
         return links.weight or named[0]
-    numbers = [name for name in links.attributes if may_be_weight(name) and not links.timed]
-    ties = [name for name in links.attributes | links.marks if is_tie(name)]
-    for possible in (numbers, ties, [] if numbers else _possible_marks(links)):
+    others = [name for name in links.values if may_be_weight(name) and not links.timed]
+    numbers = [name for name in others if name in links.attributes]
+    marks = [name for name in others if not numbers and not describes_link(name)]
+    for possible in (numbers, list(filter(is_tie, links.values)), marks):
         if len(possible) == 1:
             return possible[0]
     return ""

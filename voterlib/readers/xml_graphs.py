@@ -122,28 +122,21 @@ def read_graphml(text: str, notes: list[str]) -> Links:
         one_way.append(is_directed)
 
     nodes: dict[str, str | None] = {}
-    name_key = root.find("key[@for='node'][@attr.name='name']")
+    name_keys = {key.get("id") for key in root.iterfind("key[@attr.name='name']")}
     linked = {end for pair in ends for end in pair}
     for node in graph.iter("node"):
         is_group = node.find("graph") is not None
         if is_group:
             notes.append("Nested graphs were merged; a group with no link of its own is no node.")
         if not is_group or node.get("id") in linked:
-            nodes[_required(node, "id", "GraphML")] = _data(node, name_key)
+            names = (item.text for item in node.iterfind("data") if item.get("key") in name_keys)
+            nodes[_required(node, "id", "GraphML")] = (next(names, "") or "").strip()
     _add_undeclared(nodes, ends, notes)
     labels = list(nodes)
     # igraph numbers the nodes n0, n1 and so on, and keeps what the user calls them as their name.
     if any(nodes.values()) and labels == [f"n{k}" for k in range(len(labels))]:
         labels = labels_or_ids(nodes, notes)
     return from_records(labels, numbered_pairs(nodes, ends), records, one_way, notes)
-
-
-def _data(node: Element, key: Element | None) -> str | None:
-    """What a GraphML node holds under this key, if anything."""
-    for item in node.iterfind("data"):
-        if key is not None and item.get("key") == key.get("id"):
-            return (item.text or "").strip()
-    return None
 
 
 def _graphml_edges(top: Element) -> Iterator[tuple[Element, bool]]:
@@ -183,7 +176,7 @@ def _first_graph(root: Element, format_name: str, notes: list[str]) -> Element:
     if not graphs:
         raise ValueError(f"not valid {format_name}: it has no <graph> element")
     if len(graphs) > 1:
-        notes.append(Ambiguity("The file holds several graphs, and only the first was read."))
+        Ambiguity("The file holds several graphs, and only the first was read.").add_to(notes)
     return graphs[0]
 
 
