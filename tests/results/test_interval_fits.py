@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -174,3 +176,26 @@ def test_a_fit_that_cannot_stand_for_the_record_says_what_can():
     assert notes["exponential"] == ""
     rate = contacts.n_contacts / contacts.n_links / contacts.period
     assert eval(advice).mean == pytest.approx(1 / rate)
+
+
+@pytest.mark.parametrize("share_off", [0.001, 0.02, 1])
+def test_stamps_that_are_slightly_off_their_grid_change_no_fit(share_off):
+    rng = np.random.default_rng(1)
+    times = 60 * np.unique(np.cumsum(3 * rng.weibull(0.6, 1000)).astype(int))
+    is_off = np.arange(len(times)) % round(1 / share_off) == 0
+    uneven = pair([*(times + is_off * rng.choice([-1, 1], len(times))), times[-1] + 2])
+    with warnings.catch_warnings(action="error"):
+        expected = fit_laws(pair(times), laws="weibull").parameters[0]
+        assert fit_laws(uneven, laws="weibull", resolution=1).parameters[0] != pytest.approx(
+            expected, rel=0.05
+        )
+    with pytest.warns(vl.ReadingWarning, match="give resolution=60;"):
+        assert fit_laws(uneven, laws="weibull").parameters[0] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("step", [0, 0.1, 1])
+@pytest.mark.parametrize("shape", [0.5, 1, 4, 30])
+def test_even_stamps_get_no_warning(shape, step):
+    gamma = record(lambda rng, n: rng.gamma(shape, 6 / shape, n), 1, links=50, step=step)
+    fit_laws(gamma, laws="exponential")

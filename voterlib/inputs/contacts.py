@@ -14,9 +14,7 @@ from voterlib.inputs import checks
 from voterlib.inputs.durations import are_dates, are_durations, in_seconds
 from voterlib.inputs.graphs import Graph, largest_part, merge_repeated_links
 from voterlib.inputs.reading_warning import warn_of_reading
-
-_LONGEST_STEP = 3600  # seconds between two scans of a sensor
-_PAUSE = 5  # how many times longer than a sensor's step some interval between conversations is
+from voterlib.inputs.time_steps import LONGEST_STEP, PAUSE, grid_step, missed_step
 
 
 class Contacts:
@@ -291,35 +289,17 @@ def _doubt_about_gap(contacts: Contacts, reach: float, is_asked: bool) -> str:
         f"Took rows for one conversation only if they are at most {gap:.10g} apart, the "
         "smallest gap in the record"
     )
-    step = _missed_step(lengths, reach)
-    if step and step * (contacts.unit or 0) <= _LONGEST_STEP:
+    step = missed_step(lengths, reach) or grid_step(contacts.times, intervals, gap, contacts.unit)
+    if step and step * (contacts.unit or 0) <= LONGEST_STEP:
         return (
             f"{taken}, but many are about {step:.3g} apart. If that is the sensor's step, give "
             f"gap={float(f'{1.5 * step:.3g}'):g} where the record is read or made; if not, "
             f"gap={gap:.10g}."
         )
-    has_pauses = contacts.intervals(closed=True).max() > _PAUSE * lengths[0]
+    has_pauses = contacts.intervals(closed=True).max() > PAUSE * lengths[0]
     if is_asked and has_pauses and (lengths <= reach).mean() < 0.02:
         return (
             f"{taken}, and hardly any are. If a sensor's scans are uneven, give gap= as 1.5 to 2 "
             f"of its steps where the record is read or made; if not, gap={gap:.10g}."
         )
     return ""
-
-
-def _missed_step(lengths: Floats, gap: float) -> float | None:
-    """A sensor's step, if the sorted intervals show one and `gap` is too short for it.
-
-    A step is a narrow band that holds many of the intervals, with few below it and some
-    pauses far above it.
-    """
-    lowest, start = np.unique(lengths, return_index=True)  # of each possible band
-    end = np.searchsorted(lengths, 1.5 * lowest, "right")
-    n_within, n_below = end - start, np.searchsorted(lengths, 0.8 * lowest)
-    is_step = (n_within >= max(5, 0.3 * len(lengths))) & (n_within >= 3 * n_below)
-    is_step &= _PAUSE * lowest < lengths[-1]
-    if not is_step.any():
-        return None
-    fullest = np.argmax(n_within * is_step)
-    band = lengths[start[fullest] : end[fullest]]
-    return float(np.median(band)) if (band > gap).mean() > 0.01 else None

@@ -28,6 +28,8 @@ from voterlib.inputs.laws import (
     PowerLawCutoff,
     Weibull,
 )
+from voterlib.inputs.reading_warning import warn_of_reading
+from voterlib.inputs.time_steps import grid_step
 
 __all__ = ["burstiness", "fit_laws", "poisson_twin", "survival_curves"]
 
@@ -44,7 +46,8 @@ _TEXTS = {
     "resolution": """
         resolution : float, optional
             The step of the time stamps, in the record's unit of time. By default it is
-            `contacts.resolution`, the shortest time between two different stamps.
+            `contacts.resolution`, the shortest time between two different stamps. But if nearly all
+            stamps lie on a coarser grid, it is that grid's step, with a `ReadingWarning`.
         """,
 }
 
@@ -233,7 +236,7 @@ class _Gaps:
             raise TypeError(f"contacts must be a Contacts record, not {type(contacts).__name__}")
         if contacts.resolution == 0:
             raise ValueError("a fit needs intervals, and all these contacts have one time stamp")
-        step = contacts.resolution if resolution is None else resolution
+        step = _step_of_stamps(contacts) if resolution is None else resolution
         self.step = checks.positive("resolution", step)
         gaps, limits = _gaps_in_steps(contacts, self.step)
 
@@ -294,6 +297,20 @@ class _Gaps:
         chance_to_end = -np.expm1(np.minimum(np.diff(log_reached), 0))
         log_ended = np.log(np.maximum(chance_to_end, 1e-300))
         return float((self.ended + self.censored) @ log_reached + self.ended[:-1] @ log_ended)
+
+
+def _step_of_stamps(contacts: Contacts) -> float:
+    """The record's resolution; or, with a warning, the grid that a few uneven stamps hide."""
+    step = grid_step(contacts.times, contacts.intervals(), contacts.resolution, contacts.unit)
+    if not step:
+        return contacts.resolution
+    warn_of_reading(
+        contacts.name,
+        f"Fitted with the times rounded to steps of {step:.10g}, which nearly all of them keep to, "
+        f"though some are only {contacts.resolution:.10g} apart. If that is the step of the "
+        f"stamps, give resolution={step:.10g}; if not, resolution={contacts.resolution:.10g}.",
+    )
+    return step
 
 
 def _gaps_in_steps(contacts: Contacts, step: float) -> tuple[Floats, Floats]:
