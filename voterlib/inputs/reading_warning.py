@@ -29,9 +29,10 @@ _OTHER_ANSWERS = 5  # such as refused, that a column of yes and no may hold
 class ReadingWarning(UserWarning):
     """A file, a graph or a record was read in the usual way, but may mean something else.
 
-    `read_graph`, `read_contacts`, `as_graph` and `Contacts.conversations` give this warning. Its
-    message, which is also among the result's `notes`, says what was assumed and what settles the
-    question, which is nearly always an option.
+    `read_graph`, `read_contacts`, `as_graph` and `Contacts.conversations` give this warning, and
+    keep its message among the result's `notes`. `timing.fit_laws` and an array as `initial` can
+    give it too. It says what was assumed and what settles the question, which is nearly always an
+    option.
 
     Examples
     --------

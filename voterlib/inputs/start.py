@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from voterlib.inputs import checks
 from voterlib.inputs.bottlenecks import source_groups
 from voterlib.inputs.graphs import Graph
-from voterlib.inputs.labels import NodeFinder, is_labelled, name_some
+from voterlib.inputs.labels import NodeFinder, is_labelled, label_of, name_some
+from voterlib.inputs.reading_warning import warn_of_reading
 
 FREE = -1  # marks a node that is no zealot, in an array of the zealots' opinions
 
@@ -128,6 +129,7 @@ class Start:
 def in_node_order(labels: Sequence[Any], initial: Any) -> Any:
     """Opinions by label, in a mapping or a Series, as a list. Anything else stays as it is."""
     if not is_labelled(initial):
+        _warn_if_order_misleads(labels, initial)
         return initial
     finder = NodeFinder(labels)
     if _has_default_index(initial) and any(finder.find(row) is None for row in initial.index):
@@ -149,6 +151,24 @@ def in_node_order(labels: Sequence[Any], initial: Any) -> Any:
                 "but opinions must be whole numbers: 0, 1, 2 and so on"
             )
     return [int(by_node[node]) for node in range(len(labels))]
+
+
+def _warn_if_order_misleads(labels: Sequence[Any], initial: Any) -> None:
+    """Warn if the nodes are numbered, and an array in the order of their numbers would differ."""
+    if isinstance(labels, range) or np.shape(initial) != (len(labels),):
+        return
+    texts = [label_of(label) for label in labels]
+    first = 0 if "0" in texts else 1
+    if set(texts) != {str(first + k) for k in range(len(texts))}:
+        return
+    opinions = np.asarray(initial)
+    if (opinions[np.array(texts, int) - first] != opinions).any():
+        warn_of_reading(
+            "initial",
+            f"Took the opinions in the order of the graph's nodes, which is {name_some(labels)}, "
+            "and not in that of their numbers. Give a dict from each node to its opinion, as "
+            "dict(zip(nodes, opinions)) does for a list of the nodes in the order that is meant.",
+        )
 
 
 def _has_default_index(values: Any) -> bool:
