@@ -104,7 +104,8 @@ class Estimate:
     low : float, default nan
         The lower end of the 95% interval, or NaN if there is no valid interval.
     high : float, default nan
-        The upper end of that interval, which need not be symmetric about `value`.
+        The upper end of that interval, which need not be symmetric about `value`. It is infinite if
+        censored runs leave the truth without an upper limit, as `low` is 0 if they leave no lower.
     error : float, default nan
         The standard error, or NaN if there is none.
     heavy : str, default ""
@@ -193,6 +194,8 @@ class Estimate:
             notes.append(f"{self.bound}, as runs were censored")
         if self.heavy:
             notes.append(f"sample value only; {self.heavy}, so no error bar")
+        elif self.high == math.inf:
+            notes.append(f"95%: {number(self.low)} or more" if self.low > 0 else "no upper limit")
         elif not math.isnan(self.low):
             notes.append(f"95%: {number(self.low)} to {number(self.high)}")
         if self.remark:
@@ -241,9 +244,9 @@ def mean(runs: Sample, *, sweeps: bool = False, resample: bool = False) -> Estim
     -------
     Estimate
         The average of the runs' times. A censored run counts as `max_time`, which makes the
-        average a lower bound. The interval is then that of the bound, so the true mean may lie
-        above `high`. There is no interval if the tail is too heavy for one, or if the start is so
-        close to consensus that there are too few runs for one. The estimate then says why.
+        average a lower bound. The true mean may then be any larger number, so `high` is infinite.
+        There is no interval if the tail is too heavy for one, or if the start is so close to
+        consensus that there are too few runs for one. The estimate then says why.
 
     Notes
     -----
@@ -271,8 +274,17 @@ def mean(runs: Sample, *, sweeps: bool = False, resample: bool = False) -> Estim
         estimate = skewed_mean(runs.time, runs.about.least_variance)
         estimate = replace(estimate, low=max(estimate.low, 0.0))
     if runs.censored.any():
-        estimate = replace(estimate, bound=LOWER_BOUND)
+        estimate = _as_bound(estimate, LOWER_BOUND)
     return estimate.scaled(runs.about.sweeps_per_time) if sweeps else estimate
+
+
+def _as_bound(estimate: Estimate, bound: str) -> Estimate:
+    """Mark an estimate as censored, and open its interval wherever the truth may lie beyond it."""
+    low, high = estimate.low, estimate.high
+    if not math.isnan(low):
+        low = 0.0 if bound in (UPPER_BOUND, NO_BOUND) else low
+        high = math.inf if bound in (LOWER_BOUND, NO_BOUND) else high
+    return replace(estimate, low=low, high=high, bound=bound)
 
 
 def _resampled_means(values: NDArray[Any], seed: int) -> Floats:
@@ -478,7 +490,8 @@ def ratio(runs: Sample, baseline: Sample, *, resample: bool = False) -> Estimate
     compared run by run. Any other two sets are taken to be independent, and `divide` combines the
     intervals of their means on a logarithmic scale.
 
-    With censored runs, the interval is that of the bound, and need not hold the true ratio.
+    Censored runs open the interval: in `runs` they make `high` infinite, and in `baseline` they
+    make `low` 0.
 
     Examples
     --------
@@ -506,7 +519,7 @@ def ratio(runs: Sample, baseline: Sample, *, resample: bool = False) -> Estimate
     else:
         estimate = divide(top, bottom)
     remark = f"ratio of medians {median_ratio(runs, baseline)}" if heavy or bound else ""
-    return replace(estimate, bound=bound, remark=remark)
+    return _as_bound(replace(estimate, remark=remark), bound)
 
 
 def _ratio_of_paired_runs(
@@ -593,7 +606,7 @@ def divide(top: Estimate, bottom: Estimate) -> Estimate:
     low = value / math.exp(math.hypot(top_below, bottom_above))
     high = value * math.exp(math.hypot(top_above, bottom_below))
     error = value * math.hypot(top.error / top.value, bottom.error / bottom.value)
-    return Estimate(value, low, high, error, bound=bound)
+    return _as_bound(Estimate(value, low, high, error), bound)
 
 
 def _logarithmic_sides(estimate: Estimate) -> tuple[float, float]:
@@ -633,10 +646,10 @@ def quotient(top: NDArray[Any], bottom: NDArray[Any]) -> Estimate:
 
 
 def bound_of_ratio(top: Estimate, bottom: Estimate) -> str:
-    """What censoring makes of a ratio, each of whose parts may be a lower bound."""
-    if not bottom.bound:
-        return top.bound
-    return NO_BOUND if top.bound else UPPER_BOUND
+    """What censoring makes of a ratio, each of whose parts may be a bound."""
+    inverse = {LOWER_BOUND: UPPER_BOUND, UPPER_BOUND: LOWER_BOUND}.get(bottom.bound, bottom.bound)
+    bounds = {top.bound, inverse} - {""}
+    return NO_BOUND if len(bounds) > 1 else "".join(bounds)
 
 
 # Statistics of other values
@@ -656,7 +669,8 @@ def exponent(x: ArrayLike, estimates: Sequence[Estimate]) -> Estimate:
     -------
     Estimate
         The slope of log(value) against log(x), by least squares weighted with the standard errors.
-        Its interval comes from those errors alone, so it assumes that a pure power fits.
+        Its interval comes from those errors alone, so it assumes that a pure power fits. If any
+        estimate is censored, the slope has no interval, and is no bound either way.
 
     Raises
     ------
@@ -677,6 +691,8 @@ def exponent(x: ArrayLike, estimates: Sequence[Estimate]) -> Estimate:
     log_x -= np.average(log_x, weights=weights)
     sum_of_squares = weights @ log_x**2
     slope = (weights * log_x) @ np.log(values) / sum_of_squares
+    if any(estimate.bound for estimate in estimates):
+        return Estimate(float(slope), bound=NO_BOUND)
     return Estimate.normal(slope, sum_of_squares**-0.5)
 
 
