@@ -91,12 +91,35 @@ def test_bursts_alone_shorten_lifetimes_and_the_verdict_says_so():
     assert "Bursts" not in causes.verdict({"every row": steady})
 
 
-def test_a_cause_that_is_not_tested_against_chance_says_so():
-    shape, rates = (
-        causes.verdict({"every row": judged(planted(feature), runs=400)})
-        for feature in ("shape of the intervals", "unequal rates")
-    )
-    assert "not tested against chance" in shape and "not tested against chance" not in rates
+@pytest.mark.parametrize("feature", [*CHAIN, None])
+def test_only_a_planted_feature_beats_chance(feature):
+    beyond_chance = set(CHAIN) - set(records.within_chance(planted(feature)))
+    assert feature in beyond_chance if feature else not beyond_chance
+    if feature in ("unequal rates", "first and last contacts"):  # the links are otherwise Poisson
+        assert beyond_chance == {feature}
+
+
+def test_small_poisson_records_hardly_ever_beat_chance():
+    """Each of 1000 tests errs with the chance 0.002: 2 are expected, and over 8 once in 4,000."""
+    by_chance = [records.within_chance(poisson(12, seed)) for seed in range(200)]
+    assert sum(len(causes.FEATURES) - len(features) for features in by_chance) <= 8
+
+
+def test_bursts_beat_chance_in_a_small_record():
+    times = np.random.default_rng(1).gamma(0.25, size=(8, 15)).cumsum(axis=1)
+    bursty = vl.Contacts(times.ravel(), np.repeat(EDGES, 15, axis=0))
+    assert "shape of the intervals" not in records.within_chance(bursty)
+
+
+def test_the_luck_of_a_small_record_is_not_named_as_its_cause():
+    """Three contacts on each link, of which the first two happen to be close."""
+    times = np.random.default_rng(1).integers(100, size=(3, 1)) + [0, 70, 900]
+    contacts = vl.Contacts(times.ravel(), np.repeat(vl.ring(3).edges, 3, axis=0))
+    models = vl.null_models(contacts, runs=20_000, seed=1, even=True)
+    assert causes.Causes(models).factors["shape of the intervals"].low > 1
+    found = causes.Causes(models, None, records.within_chance(contacts))
+    assert found.largest()[0] is None
+    assert re.search("shape of the intervals .* delays consensus, but may be chance", str(found))
 
 
 def test_a_delay_from_unequal_rates_has_its_own_caution():
@@ -108,6 +131,7 @@ def test_day_and_night_are_found_beside_the_chain():
     steady = poisson(2000)
     pairs = steady.graph.edges[steady.link]
     by_day = vl.Contacts(steady.times // 10**5 * 10**5 + steady.times % 10**5 / 20, pairs)
+    assert "activity curve alone" not in records.within_chance(by_day)
     assert judged(by_day, runs=300).factors["activity curve alone"].low > 2
 
 

@@ -37,11 +37,6 @@ _ALSO_FROM_BURSTS = {
     "unequal rates": "Bursts also give equal links unequal numbers of contacts, so the factor of "
     "the unequal rates need not come from lasting differences.",
 }
-_NOT_TESTED_AGAINST_CHANCE = ("order of the intervals", "shape of the intervals")
-_CHANCE_CAUTION = (
-    "The order and the shape of the intervals are not tested against chance. In a small record, "
-    "even Poisson links can give them a factor of 1.1 or more."
-)
 
 
 @dataclass
@@ -130,6 +125,13 @@ class Causes:
             f"{at_least}{(loops > 1).mean():.0%} of replays outlasted it."
         )
 
+    def _effect(self, feature: str) -> str:
+        """The feature's effect in this record, and whether chance could have put it there."""
+        factor = self.factors[feature]
+        if feature in self.within_chance and above(factor, 1) is not None:
+            return f"{effect(factor)}, but may be chance"
+        return effect(factor)
+
     def __str__(self) -> str:
         conversion, unit = records.scale(self.means["as recorded"].value, self.unit)
         lines = [f"Mean T, in {unit}:"]
@@ -137,13 +139,13 @@ class Causes:
         lines.append("Each feature multiplies it by:")
         for name, factor in self.factors.items():
             if name != BESIDE_THE_CHAIN:
-                lines.append(_row(name, factor, effect(factor)))
+                lines.append(_row(name, factor, self._effect(name)))
         lines.append(_row("all four together", self.total))
         lines.append("Against Poisson links at the same rates:")
         lines.append(_row("the recorded timing", self.overall, effect(self.overall)))
         lines.append(_row("renewal clocks", self.renewal, "mixes shape with short lifetimes"))
         activity = self.factors[BESIDE_THE_CHAIN]
-        lines.append(_row(BESIDE_THE_CHAIN, activity, effect(activity)))
+        lines.append(_row(BESIDE_THE_CHAIN, activity, self._effect(BESIDE_THE_CHAIN)))
         lines.append(self.looping())
         if self._loops().mean() > 1:
             lines.append(LOOPING_CAVEAT)
@@ -166,7 +168,7 @@ def verdict(found: Mapping[str, Causes]) -> str:
     """The largest cause under each reading of the record, and whether they agree.
 
     `found` maps the name of each reading to its `Causes`. The result has a sentence on each line.
-    It ends with a caution for each delay that bursts alone, or chance, could also have made.
+    It ends with a caution for each delay that bursts alone could also have made.
     """
     lines, largest_causes = [], set()
     for reading, causes in found.items():
@@ -178,8 +180,6 @@ def verdict(found: Mapping[str, Causes]) -> str:
     for feature, caution in _ALSO_FROM_BURSTS.items():
         if any(above(causes.factors[feature], 1) for causes in found.values()):
             lines.append(caution)
-    if not largest_causes.isdisjoint(_NOT_TESTED_AGAINST_CHANCE):
-        lines.append(_CHANCE_CAUTION)
     return "\n".join(lines)
 
 

@@ -6,17 +6,23 @@ import textwrap
 from contextlib import suppress
 
 import numpy as np
-from scipy import stats
 
 from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts, merge_as_asked
 from voterlib.inputs.graphs import Graph
-from voterlib.results import interval_fits
+from voterlib.results import chance, interval_fits
 from voterlib.suite.verdicts import rough
 
 _SECONDS_IN = {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86_400}
 _MOST_LOOPS = 1000  # of a directed record, in one replay
 _POISSON_RECORDS = 39  # one more record of Poisson links falls outside their range once in twenty
+_TESTS = {
+    "unequal rates": chance.rates_differ,
+    "first and last contacts": chance.lifetimes_are_short,
+    "shape of the intervals": chance.intervals_have_a_shape,
+    "order of the intervals": chance.intervals_have_an_order,
+    "activity curve alone": chance.activity_varies,
+}
 
 
 def in_unit(contacts: Contacts, unit: str) -> Contacts:
@@ -72,21 +78,15 @@ def replay_limit(contacts: Contacts) -> float | None:
 
 
 def within_chance(contacts: Contacts) -> list[str]:
-    """List those of "unequal rates" and "first and last contacts" that chance could explain.
+    """List the features of a record that chance could explain, by their names in `Causes.factors`.
 
-    A few contacts at random times make links look unequal and short-lived. Each test is one-sided,
-    at the 5% level. Bursts do both as well, so a feature that is not listed may still be theirs.
+    In a small record, even contacts at random times look unequal, short-lived, bursty or ordered.
+    A feature is listed unless it is stronger than in all but 0.2% of the records of this size
+    that lack it. Bursts also make links unequal and short-lived, so a feature that is not listed
+    may still be theirs.
     """
-    counts, features = np.bincount(contacts.link), []
-    if contacts.n_links == 1 or stats.chisquare(counts).pvalue > 0.05:
-        features.append("unequal rates")
-    # The span of k uniform times, as a share of the period, has the law Beta(k - 1, 2).
-    expected = ((counts - 1) / (counts + 1)).sum()
-    variance = (2 * (counts - 1) / ((counts + 1) ** 2 * (counts + 2))).sum()
-    shortfall = expected - contacts.intervals().sum() / contacts.period
-    if shortfall <= stats.norm.ppf(0.95) * math.sqrt(variance):
-        features.append("first and last contacts")
-    return features
+    contacts.require_duration()
+    return [feature for feature, beats_chance in _TESTS.items() if not beats_chance(contacts)]
 
 
 def readings(contacts: Contacts, merge: bool = False) -> dict[str, Contacts]:
