@@ -104,6 +104,13 @@ def test_contacts_that_each_respondent_numbers_afresh(write, largest, header, sh
     assert "to read_graph" in message
 
 
+def test_the_steps_of_a_small_group_are_no_respondents(write):
+    rng = np.random.default_rng(1)
+    pairs = [rng.choice(8, 2, replace=False) for _ in range(300)]
+    text = "\n".join(f"p{a} p{b} {row // 10}" for row, (a, b) in enumerate(pairs))
+    assert C(write(text), header=False).period == 30
+
+
 def test_fresh_numbers_are_told_from_lasting_ones_by_who_keeps_their_partners():
     def in_three_parts(graphs):
         rows = [(*edge, part) for part, graph in zip("abc", graphs, strict=True) for edge in graph]

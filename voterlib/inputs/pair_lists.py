@@ -12,6 +12,7 @@ from voterlib.inputs.graphs import Graph, merge_repeated_links, pair_codes
 
 _NEARLY_ALL = 0.8
 _FEWEST_LINKS = 4  # a triangle is complete by accident
+_IN_MOST_GROUPS = 0.7  # the share of the groups that use the first label, if each starts afresh
 _LIKE_CHANCE = 2  # the factor within which a count agrees with what chance gives
 
 
@@ -43,11 +44,18 @@ def is_table_of_all_pairs(n: int, pairs: NDArray[Any]) -> bool:
     return bool(are_even) and joins_nearly_every_pair(n, pairs)
 
 
+def fill_all_pairs(n: int, pairs: NDArray[Any], group: NDArray[Any]) -> bool:
+    """Whether no group of rows has a pair twice, and together they join nearly every pair."""
+    _, arrow = merge_repeated_links(n, pairs, directed=True)
+    are_lists = len(_distinct(group * len(pairs) + arrow)) == len(pairs)
+    return are_lists and joins_nearly_every_pair(n, pairs)
+
+
 def groups_reuse_labels(n: int, pairs: NDArray[Any], group: NDArray[Any]) -> bool:
     """Whether each group of rows seems to hold people of its own, under the same labels.
 
-    `group` numbers the group of each row from 0. Some pair must occur in several groups, and two of
-    these three signs must show:
+    `group` numbers the group of each row from 0. Some label must occur in most groups and some pair
+    in several, and two of these three signs must show:
 
     - The groups are set apart, as blocks of rows or as lists in which no pair occurs twice.
     - Each takes the first few labels, and they differ in how many.
@@ -59,7 +67,7 @@ def groups_reuse_labels(n: int, pairs: NDArray[Any], group: NDArray[Any]) -> boo
     if not np.isin(pairs[:, 0], pairs[:, 1]).any():  # two kinds of node, or no nodes at all
         return False
     groups_of_node = np.bincount(_distinct(group[:, None] * n + pairs) % n)
-    if 2 * groups_of_node.max() <= n_groups:
+    if groups_of_node.max() < _IN_MOST_GROUPS * n_groups:
         return False
     arrows, arrow = merge_repeated_links(n, pairs, directed=True)
     n_listed = len(_distinct(group * n_rows + arrow))

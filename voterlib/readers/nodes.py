@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from voterlib.inputs.labels import as_seen, name_some
-from voterlib.inputs.pair_lists import groups_reuse_labels, joins_nearly_every_pair
+from voterlib.inputs.pair_lists import fill_all_pairs, groups_reuse_labels
 
 from .ambiguities import Ambiguity
 from .evidence import Pair
@@ -259,10 +259,10 @@ def _are_numbered_apart(a: Column, b: Column) -> bool:
 def check_partial_labels(table: Table, layout: Layout, links: Links, notes: list[str]) -> None:
     """Warn of labels that recur in several households, or the like, which other columns name."""
     i, j = layout.ends
-    n, pairs, used = len(links.labels), links.pairs, layout.taken
-    guessed = {k for k in layout.time if not time_score(table.columns[k])}
-    if guessed and joins_nearly_every_pair(n, pairs):
-        used -= guessed  # only its numbers made it the time, and it may count respondents
+    n, pairs = len(links.labels), links.pairs
+    # A column that only its numbers made the time may count respondents instead.
+    guessed = [k for k in layout.time if not time_score(table.columns[k])]
+    used = layout.taken - {k for k in guessed if fill_all_pairs(n, pairs, table.columns[k].codes)}
     free = [
         k
         for k, column in enumerate(table.columns)
