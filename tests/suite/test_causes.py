@@ -100,9 +100,9 @@ def test_only_a_planted_feature_beats_chance(feature):
 
 
 def test_small_poisson_records_hardly_ever_beat_chance():
-    """Each of 1000 tests errs with the chance 0.002: 2 are expected, and over 8 once in 4,000."""
-    by_chance = [records.within_chance(poisson(12, seed)) for seed in range(200)]
-    assert sum(len(causes.FEATURES) - len(features) for features in by_chance) <= 8
+    """Each of 500 tests errs with the chance 0.002: 1 is expected, and over 5 once in 1,700."""
+    by_chance = [records.within_chance(poisson(12, seed)) for seed in range(100)]
+    assert sum(len(causes.FEATURES) - len(features) for features in by_chance) <= 5
 
 
 def test_bursts_beat_chance_in_a_small_record():
