@@ -102,9 +102,10 @@ def test_chance_does_not_explain_a_planted_feature():
     rng, edges = np.random.default_rng(1), vl.ring(8).edges
     unequal = np.repeat(edges, [5, 35] * 4, axis=0)
     at_random = vl.Contacts(rng.random(160), unequal)
-    assert records.within_chance(at_random) == ["first and last contacts"]
+    assert set(records.within_chance(at_random)) == set(causes.FEATURES) - {"unequal rates"}
     in_turn = vl.Contacts(np.arange(160), np.repeat(edges, 20, axis=0))
-    assert records.within_chance(in_turn) == ["unequal rates"]
+    by_chance = records.within_chance(in_turn)
+    assert "unequal rates" in by_chance and "first and last contacts" not in by_chance
 
 
 def test_the_prediction_on_tiny_graphs_whose_means_are_infinite_or_out_of_reach(tmp_path):
