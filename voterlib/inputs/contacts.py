@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -12,11 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from voterlib.arrays import Floats
 from voterlib.inputs import checks
+from voterlib.inputs.durations import are_dates, are_durations, in_seconds
 from voterlib.inputs.graphs import Graph, largest_part, merge_repeated_links
 from voterlib.inputs.reading_warning import warn_of_reading
-
-_LONGEST_STEP = 3600  # seconds between two scans of a sensor
-_PAUSE = 5  # how many times longer than a sensor's step some interval between conversations is
+from voterlib.inputs.time_steps import LONGEST_STEP, PAUSE, grid_step, missed_step
 
 
 class Contacts:
@@ -106,8 +104,8 @@ class Contacts:
     ) -> None:
         self.directed = checks.flag("directed", directed)
         stamps, ends = np.asarray(times), np.asarray(pairs)
-        if _are_dates_or_durations(stamps):
-            stamps, unit = _seconds(stamps), 1
+        if are_dates(stamps) or are_durations(stamps):
+            stamps, unit = in_seconds(stamps), 1
         stamps = stamps.astype(float, copy=False)
         self.unit = None if unit is None else checks.positive("unit", unit)
         self.gap = None if gap is None else checks.not_negative("gap", gap)
@@ -183,7 +181,8 @@ class Contacts:
         closed : bool, default False
             If true, add for each link the gap from its last contact, round the loop, to its first.
             A link's gaps then add up to `period`, so their mean is one over its rate. Without
-            them, long gaps are under-represented, since the record's ends cut them off.
+            them, long gaps are under-represented, since the record's ends cut them off. So give
+            closed intervals to `Empirical`, or its clocks will be more active than the links were.
 
         Returns
         -------
@@ -290,54 +289,17 @@ def _doubt_about_gap(contacts: Contacts, reach: float, is_asked: bool) -> str:
         f"Took rows for one conversation only if they are at most {gap:.10g} apart, the "
         "smallest gap in the record"
     )
-    step = _missed_step(lengths, reach)
-    if step and step * (contacts.unit or 0) <= _LONGEST_STEP:
+    step = missed_step(lengths, reach) or grid_step(contacts.times, intervals, gap, contacts.unit)
+    if step and step * (contacts.unit or 0) <= LONGEST_STEP:
         return (
             f"{taken}, but many are about {step:.3g} apart. If that is the sensor's step, give "
             f"gap={float(f'{1.5 * step:.3g}'):g} where the record is read or made; if not, "
             f"gap={gap:.10g}."
         )
-    has_pauses = contacts.intervals(closed=True).max() > _PAUSE * lengths[0]
+    has_pauses = contacts.intervals(closed=True).max() > PAUSE * lengths[0]
     if is_asked and has_pauses and (lengths <= reach).mean() < 0.02:
         return (
             f"{taken}, and hardly any are. If a sensor's scans are uneven, give gap= as 1.5 to 2 "
             f"of its steps where the record is read or made; if not, gap={gap:.10g}."
         )
     return ""
-
-
-def _missed_step(lengths: Floats, gap: float) -> float | None:
-    """A sensor's step, if the sorted intervals show one and `gap` is too short for it.
-
-    A step is a narrow band that holds many of the intervals, with few below it and some
-    pauses far above it.
-    """
-    lowest, start = np.unique(lengths, return_index=True)  # of each possible band
-    end = np.searchsorted(lengths, 1.5 * lowest, "right")
-    n_within, n_below = end - start, np.searchsorted(lengths, 0.8 * lowest)
-    is_step = (n_within >= max(5, 0.3 * len(lengths))) & (n_within >= 3 * n_below)
-    is_step &= _PAUSE * lowest < lengths[-1]
-    if not is_step.any():
-        return None
-    fullest = np.argmax(n_within * is_step)
-    band = lengths[start[fullest] : end[fullest]]
-    return float(np.median(band)) if (band > gap).mean() > 0.01 else None
-
-
-def _are_dates_or_durations(times: NDArray[Any]) -> bool:
-    if times.dtype.kind in "mM":  # timedelta64 and datetime64
-        return True
-    return times.size > 0 and isinstance(times.flat[0], date | timedelta)
-
-
-def _seconds(times: NDArray[Any]) -> Floats:
-    """Durations in seconds, and dates in seconds since 1970; in UTC unless they have a zone."""
-    import pandas as pd
-
-    if times.dtype.kind == "O":
-        if isinstance(times.flat[0], timedelta):
-            times = pd.to_timedelta(times).to_numpy()
-        else:
-            times = pd.to_datetime(times, utc=True).tz_convert(None).to_numpy()
-    origin = np.datetime64(0, "s") if times.dtype.kind == "M" else np.timedelta64(0, "s")
-    return (times - origin) / np.timedelta64(1, "s")

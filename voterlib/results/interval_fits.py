@@ -18,6 +18,7 @@ from voterlib.arrays import Floats
 from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
+from voterlib.inputs.durations import as_intervals
 from voterlib.inputs.laws import (
     Exponential,
     Gamma,
@@ -27,11 +28,16 @@ from voterlib.inputs.laws import (
     PowerLawCutoff,
     Weibull,
 )
+from voterlib.inputs.reading_warning import warn_of_reading
+from voterlib.inputs.time_steps import grid_step
 
 __all__ = ["burstiness", "fit_laws", "poisson_twin", "survival_curves"]
 
 _LEAST_GAPS = 10
 _CELL_GROWTH = 1.02  # from the lower edge of one cell of gaps to that of the next
+_USE_THE_INTERVALS = (
+    "to simulate at the record's rate, use vl.Empirical(contacts.intervals(closed=True))"
+)
 _TEXTS = {
     "contacts": """
         contacts : Contacts
@@ -40,7 +46,8 @@ _TEXTS = {
     "resolution": """
         resolution : float, optional
             The step of the time stamps, in the record's unit of time. By default it is
-            `contacts.resolution`, the shortest time between two different stamps.
+            `contacts.resolution`, the shortest time between two different stamps. But if nearly all
+            stamps lie on a coarser grid, it is that grid's step, with a `ReadingWarning`.
         """,
 }
 
@@ -51,7 +58,7 @@ def burstiness(intervals: ArrayLike) -> float:
     Parameters
     ----------
     intervals : array_like
-        At least two intervals in any unit of time, such as `contacts.intervals()`.
+        At least two intervals, such as `contacts.intervals()`: numbers in any unit, or durations.
 
     Returns
     -------
@@ -62,7 +69,7 @@ def burstiness(intervals: ArrayLike) -> float:
     Raises
     ------
     TypeError
-        If the intervals are not numbers.
+        If the intervals are neither numbers nor durations, as dates are not.
     ValueError
         If there are fewer than two, if one is negative or not finite, or if all are zero.
 
@@ -76,10 +83,7 @@ def burstiness(intervals: ArrayLike) -> float:
     >>> vl.timing.burstiness([5, 5, 5])
     -1.0
     """
-    try:
-        values = np.asarray(intervals, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise TypeError(f"intervals must be a sequence of numbers: {error}") from None
+    values = as_intervals(intervals)
     if values.ndim != 1 or values.size < 2:
         raise ValueError("burstiness needs a flat sequence of at least two intervals")
     if not np.isfinite(values).all() or values.min() < 0 or not values.any():
@@ -148,7 +152,8 @@ def fit_laws(
           the excess of that over the best law's.
         - `note`: empty, unless the fit ends on a boundary of the search, has no `Law`, puts most
           intervals below the shortest gap that can be recorded, or has a mean that is not within a
-          factor of two of the record's.
+          factor of two of the record's. If it has no `Law`, or such a mean, the note ends with
+          what to simulate instead.
         - `distance`: the largest difference between the fitted and the observed survival curve.
 
     Raises
@@ -231,7 +236,7 @@ class _Gaps:
             raise TypeError(f"contacts must be a Contacts record, not {type(contacts).__name__}")
         if contacts.resolution == 0:
             raise ValueError("a fit needs intervals, and all these contacts have one time stamp")
-        step = contacts.resolution if resolution is None else resolution
+        step = _step_of_stamps(contacts) if resolution is None else resolution
         self.step = checks.positive("resolution", step)
         gaps, limits = _gaps_in_steps(contacts, self.step)
 
@@ -292,6 +297,20 @@ class _Gaps:
         chance_to_end = -np.expm1(np.minimum(np.diff(log_reached), 0))
         log_ended = np.log(np.maximum(chance_to_end, 1e-300))
         return float((self.ended + self.censored) @ log_reached + self.ended[:-1] @ log_ended)
+
+
+def _step_of_stamps(contacts: Contacts) -> float:
+    """The record's resolution; or, with a warning, the grid that a few uneven stamps hide."""
+    step = grid_step(contacts.times, contacts.intervals(), contacts.resolution, contacts.unit)
+    if not step:
+        return contacts.resolution
+    warn_of_reading(
+        contacts.name,
+        f"Fitted with the times rounded to steps of {step:.10g}, which nearly all of them keep to, "
+        f"though some are only {contacts.resolution:.10g} apart. If that is the step of the "
+        f"stamps, give resolution={step:.10g}; if not, resolution={contacts.resolution:.10g}.",
+    )
+    return step
 
 
 def _gaps_in_steps(contacts: Contacts, step: float) -> tuple[Floats, Floats]:
@@ -415,9 +434,10 @@ def _fit(name: str, gaps: _Gaps) -> dict[str, Any]:
         fitted = family.build(**parameters)
     except ValueError as error:
         fitted = None
-        notes.append(f"cannot be simulated: {error}")
+        notes += [f"cannot be simulated: {error}", _USE_THE_INTERVALS]
     if fitted and not 0.5 < fitted.mean / gaps.mean < 2:
         notes.append(f"its mean is {fitted.mean / gaps.mean:.2g} times the record's")
+        notes.append(_USE_THE_INTERVALS)
 
     differences = np.abs(gaps.fitted_survival(family, parameters) - gaps.observed_survival)
     return {
