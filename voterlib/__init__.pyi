@@ -17,6 +17,8 @@ from .inputs.laws import LogNormal as LogNormal
 from .inputs.laws import PowerLaw as PowerLaw
 from .inputs.laws import PowerLawCutoff as PowerLawCutoff
 from .inputs.laws import Weibull as Weibull
+from .inputs.scipy_law import ScipyLaw as ScipyLaw
+from .inputs.scipy_law import as_law as as_law
 from .inputs.tails import InfiniteMeanWarning as InfiniteMeanWarning
 from .readers import ReadingWarning as ReadingWarning
 from .readers import read_contacts as read_contacts

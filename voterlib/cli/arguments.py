@@ -229,7 +229,8 @@ def _add_simulate_flags(command: argparse.ArgumentParser) -> None:
     add(
         "--law",
         required=True,
-        help="the law of the intervals between a clock's events, such as power:3.5 or weibull:0.5",
+        help="the law of the intervals between a clock's events, such as power:3.5, weibull:0.5, "
+        "or scipy:fisk,3 for a distribution of scipy.stats with mean 1",
     )
     add(
         "--precision",

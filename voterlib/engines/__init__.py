@@ -22,3 +22,5 @@ Three conventions hold throughout:
 
 # Raise this whenever a change alters the numbers that a seed gives. Stored runs are filed under it.
 STREAM_VERSION = 3
+# Raise this instead if only the runs that draw from tables change. They are filed under both.
+TABLES_VERSION = 1

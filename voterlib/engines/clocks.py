@@ -1,7 +1,7 @@
 """Renewal clocks: what the engines ask of one, and the clocks of the paper's two laws.
 
 Each law of intervals has a subclass of `Clock` that holds all its compiled code. Those of the other
-laws are in `other_clocks`. Time is in units of the mean interval, if there is one.
+laws are in `other_clocks` and `table_clock`. Time is in units of the mean interval, if there is one.
 
 A clock's *age* is the time since its last event. Below, p is the density of an interval, and h its
 hazard: the rate of events at a given age. The wait for the next event from a random instant, the
@@ -213,7 +213,8 @@ class Clock(_Parameters):
 
 def built_in_clocks() -> dict[str, type[Clock]]:
     """The class of clock for each built-in law, by the name of the law."""
-    import_module(f"{__package__}.other_clocks")  # which adds its classes to `by_law`
+    for module in ("other_clocks", "table_clock"):
+        import_module(f"{__package__}.{module}")  # which adds its classes to `by_law`
     return Clock.by_law
 
 

@@ -66,7 +66,8 @@ class Law:
     """The law of the interval between two events of a clock; the base class of all laws.
 
     Use one of `Exponential`, `PowerLaw`, `PowerLawCutoff`, `Weibull`, `Gamma`, `LogNormal`,
-    `Empirical`, `Inertia` and `Ageing`. Each has the attributes and methods of this class.
+    `Empirical`, `Inertia` and `Ageing`, or `ScipyLaw` for any other distribution. Each has the
+    attributes and methods of this class.
 
     Attributes
     ----------

@@ -16,6 +16,7 @@ from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
 from voterlib.inputs.base_law import LAW_TEXTS, Law, zero_at_negative_times
 from voterlib.inputs.hazard_laws import Ageing, Inertia
+from voterlib.inputs.scipy_law import named_distribution
 
 _LOG_RATIOS = (-200, 60)  # the range in which PowerLawCutoff seeks log(scale / cutoff)
 
@@ -626,7 +627,8 @@ def parse_law(text: str) -> Law:
         A name, and after a colon the arguments of the law's class in their order, as in
         "exponential", "power:3.5" or "cutoff:1.5,100". Arguments that have a default may be left
         out. The names are exponential, power, weibull, gamma, lognormal, cutoff, inertia and
-        ageing, in upper or lower case.
+        ageing, in upper or lower case. After "scipy:" come the name of a distribution of
+        `scipy.stats` and its shapes, as in "scipy:fisk,3", and that law has mean 1.
 
     Returns
     -------
@@ -641,7 +643,9 @@ def parse_law(text: str) -> Law:
     name, _, arguments = str(text).strip().lower().partition(":")
     name = _OTHER_SPELLINGS.get(name, name)
     classes = NAMES | BY_HAZARD
-    law_class = classes[checks.choice("the law", name, classes)]
+    if checks.choice("the law", name, [*classes, "scipy"]) == "scipy":
+        return _parse_scipy_law(text, arguments)
+    law_class = classes[name]
 
     required = [field.name for field in fields(law_class) if field.default is MISSING]
     form = ",".join(required).upper() or "MEAN"
@@ -654,3 +658,14 @@ def parse_law(text: str) -> Law:
     except ValueError:
         raise ValueError(unreadable) from None
     return law_class(*values)
+
+
+def _parse_scipy_law(text: str, arguments: str) -> Law:
+    name, *words = arguments.replace(":", ",").split(",")
+    try:
+        shapes = [float(word) for word in words]
+    except ValueError:
+        raise ValueError(
+            f"cannot read the law {text!r}: write scipy:NAME,SHAPES, as in scipy:fisk,3"
+        ) from None
+    return named_distribution(name.strip(), shapes)

@@ -12,6 +12,7 @@ from voterlib.inputs import checks, memory
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.laws import Law
+from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.start import Start
 
 RULES = ("link", "voter", "invasion")  # in the order of the engines' codes
@@ -50,8 +51,7 @@ class Model:
         noise: Any = 0,
     ) -> "Model":
         """Check a user's arguments, which have the meanings that they have in `simulate`."""
-        if not isinstance(law, Law):
-            raise TypeError(f"law must be a law, such as vl.PowerLaw(3.5), not {law!r}")
+        law = as_law(law)
         rule = checks.choice("rule", rule, RULES)
         _check_ages_and_reset(law, rule, ages, reset)
         graph = as_graph(graph)

@@ -84,7 +84,7 @@ def tail_bound(
     ----------
     graph : Graph, networkx.Graph or SciPy sparse array
         The network, which must be connected.
-    law : Law
+    law : Law or SciPy distribution
         The law of the intervals between a clock's events. Only a power-law tail gives a bound.
     rule : {"link", "voter", "invasion"}, default "link"
         The update rule. The clocks are on the links under the first, and on the nodes otherwise.

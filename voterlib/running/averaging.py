@@ -133,7 +133,7 @@ def curves(
     model = Model.checked(graph, law, rule, initial, max_time, weight, **variant)
     if model.start.n_opinions > 2 and model.graph.n_links > MAX_LINKS:
         raise ValueError(f"with many opinions each link is looked at, and {MAX_LINKS:,} at most")
-    clock = encoding.clock(law)
+    clock = encoding.clock(model.law)
     engine = engine_choice.choose(
         engine, model, clock, tail=np.inf, count_flips=True, ages=False, horizon=max_time
     )

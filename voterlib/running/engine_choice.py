@@ -11,12 +11,13 @@ import numpy as np
 
 from voterlib.engines.clocks import Clock, ExponentialClock, PowerClock
 from voterlib.engines.other_clocks import FLOOR, FlooredClock
+from voterlib.engines.table_clock import TableClock
 from voterlib.engines.variants import can_tie
 from voterlib.inputs import checks
 from voterlib.inputs.bottlenecks import typical_resistance
 from voterlib.inputs.graphs import Circulant
 from voterlib.inputs.model import Model, clock_rates
-from voterlib.running import encoding
+from voterlib.running import encoding, skipping
 
 ENGINES = ("direct", "thinning", "active", "dual")
 
@@ -95,20 +96,25 @@ def expected_costs(
     k = float(degrees @ degrees / degrees.sum())  # the degree at the end of a typical link
     steps = _expected_steps(model, law, tail, horizon, k)
 
-    per_draw = 4 if isinstance(law, ExponentialClock | PowerClock) else 25
-    per_event = 15 + per_draw + 3 * math.log2(model.n_clocks)
+    per_event = 15 + _cost_of_draw(law) + 3 * math.log2(model.n_clocks)
+    starting = model.n_clocks * _cost_of_draw(law)
+    costs = {
+        "direct": starting + steps.events * per_event,
+        "thinning": starting + steps.proposals * _cost_of_proposal(law, model.n_clocks),
+    }
+
+    # Tables take a moment to make, so they are not made for engines that cannot play the model.
+    if any(not obstacle(name, model, law, False, False) for name in skipping.SLEEPING_ENGINES):
+        law = skipping.skipping_clock(model.law, law)
+    per_draw = _cost_of_draw(law)
     per_flip = (34 + 4 * per_draw) * k**0.75 * (1 if model.rule == "link" else 2)
     per_hop = {"link": 90 + 4.5 * per_draw * k, "voter": 100 + 5 * per_draw, "invasion": 60 * k}
 
     starting = model.n_clocks * per_draw
     # The active and the dual engine must play a sleeping clock's events, unless its law can skip.
     sleeping = steps.events * per_draw if law.skip == math.inf else 0
-    costs = {
-        "direct": starting + steps.events * per_event,
-        "thinning": starting + steps.proposals * _cost_of_proposal(law, model.n_clocks),
-        "active": starting + sleeping + steps.flips * per_flip,
-        "dual": starting + sleeping + steps.hops * per_hop[model.rule],
-    }
+    costs["active"] = starting + sleeping + steps.flips * per_flip
+    costs["dual"] = starting + sleeping + steps.hops * per_hop[model.rule]
     if type(law) is ExponentialClock:  # the dual then keeps no clocks
         needs_no_queue = model.weights is None and (model.rule == "voter" or np.ptp(degrees) == 0)
         costs["dual"] = steps.hops * (10 if needs_no_queue else 45)
@@ -171,6 +177,12 @@ def _event_rate(law: Clock, duration: float, reset_by_change: bool, has_no_mean:
     if has_no_mean:
         return law.bound * age ** (0.75 * law.shape - 1)
     return 1.0
+
+
+def _cost_of_draw(law: Clock) -> float:
+    if isinstance(law, ExponentialClock | PowerClock):
+        return 4
+    return 8 if isinstance(law, TableClock) else 25
 
 
 def _cost_of_proposal(law: Clock, n_clocks: int) -> float:

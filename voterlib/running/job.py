@@ -19,7 +19,7 @@ from voterlib.engines.poisson_dual import Hops
 from voterlib.inputs import memory
 from voterlib.inputs.model import Model, Start
 from voterlib.results.runs import Columns
-from voterlib.running import encoding, endless, law_identity
+from voterlib.running import encoding, endless, law_identity, skipping
 
 MODE_SUMS = ("sum_modes_one", "sum_modes_root")  # the columns that a job with modes adds
 
@@ -42,7 +42,7 @@ class Job:
     modes: Floats = field(default_factory=lambda: np.empty((0, 0)))  # for `mean_time`: slow modes
     blocked: tuple[Floats, Floats] | None = None  # for `mean_time`: see `dual.workspace`
     times: Floats = field(default_factory=lambda: np.empty(0))  # for `curves`, in rising order
-    law_code: str = ""  # for a user's own law: the fingerprint that the store files it under
+    law_code: str = ""  # what the store needs beside the law's parameters; see `law_identity`
     give_up_time: float = math.inf  # for a model that may never end; see `endless`
 
     @classmethod
@@ -52,6 +52,8 @@ class Job:
         """The job that plays a model on an engine."""
         net = encoding.network(model.graph, model.rule, model.weights)
         timing: Any = encoding.clock(model.law)
+        if engine in skipping.SLEEPING_ENGINES:
+            timing = skipping.skipping_clock(model.law, timing)
         law_code = law_identity.code_of(model.law, timing)
         # Each class of network costs a compilation, so only the paper's two laws get the fast ones.
         if isinstance(timing, ExponentialClock | PowerClock):

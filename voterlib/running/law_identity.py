@@ -6,9 +6,12 @@ from collections.abc import Iterator
 from functools import cached_property
 from types import CodeType, FunctionType
 
+from voterlib.engines import TABLES_VERSION
 from voterlib.engines.clocks import Clock, built_in_clocks
+from voterlib.engines.table_clock import TableClock
 from voterlib.engines.user_code import fingerprint
 from voterlib.inputs.base_law import DEFINITIONS, Law, is_built_in
+from voterlib.inputs.scipy_law import ScipyLaw
 
 # A subclass that defines one of these describes other intervals than its parent does.
 _DISTRIBUTION = {"_freeze", "pdf", "survival", "hazard", "_intervals", "_waits", "_silent"}
@@ -66,8 +69,10 @@ def code_of(law: Law, clock: Clock) -> str:
     Compiled code counts with all that it uses. Python code may use anything at all, so it counts
     by its own instructions, and by all that it gives the engines: the clock's fields and the unit.
     """
+    if isinstance(law, ScipyLaw) and is_built_in(type(law)):
+        return f"tables {TABLES_VERSION}, {law._tables_digest}"
     if is_built_in(type(law)):
-        return ""
+        return f"tables {TABLES_VERSION}" if isinstance(clock, TableClock) else ""
     classes = [*type(law).__mro__, *clock_class(law).__mro__]
     own_classes = [cls for cls in classes if not cls.__module__.startswith("voterlib.")]
     python_code = [dict(_python_methods(cls)) for cls in own_classes]

@@ -8,7 +8,7 @@ PARAMETERS = {
             directed links, pass `vl.as_graph(graph, directed=True)`.
         """,
     "law": """
-        law : Law
+        law : Law or SciPy distribution
             The law of the intervals between a clock's events, such as `vl.PowerLaw(3.5)`. All times
             are in *clock time*, the unit of these intervals.
         """,

@@ -245,7 +245,7 @@ def trajectory(
     end, winner = float(result["time"][0]), int(result["winner"][0])
     if model.noise:  # the engine reports the first consensus, but the run went on
         end, winner = cast(float, model.start.max_time), CENSORED
-    clock_time = time[is_state] * law.unit
+    clock_time = time[is_state] * model.law.unit
     return Trajectory(
         time=clock_time,
         sweeps=clock_time * model.sweeps_per_time,
@@ -346,7 +346,7 @@ def sojourns(
 
     model = Model.checked(graph, law, "link", initial, max_time, weight)
     seed, runs = checks.seed(seed), checks.integer("runs", runs, 1)
-    clock = encoding.clock(law)
+    clock = encoding.clock(model.law)
     reason = engine_choice.obstacle("active", model, clock, count_flips=True, ages=True)
     if reason:
         raise ValueError(f"sojourns come from the active engine, but {reason}")
@@ -357,11 +357,11 @@ def sojourns(
     has_fired = last_event != active.NEVER
     columns = {
         "run": run.astype(np.int64),
-        "time": time * law.unit,
+        "time": time * model.law.unit,
         "link": link.astype(np.int64),
         "case": pd.Categorical.from_codes(has_fired.astype(int), ["a", "b"]),
-        "age": np.where(has_fired, time - last_event, time) * law.unit,
-        "sojourn": (next_event - time) * law.unit,
+        "age": np.where(has_fired, time - last_event, time) * model.law.unit,
+        "sojourn": (next_event - time) * model.law.unit,
     }
     frame = pd.DataFrame(columns)
     frame.attrs["seed"] = seed

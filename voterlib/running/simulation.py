@@ -135,7 +135,7 @@ def simulate(
     columns = _columns_to_keep(rule, count_flips, record_ages)
 
     spread = spread_of(model)
-    clock = encoding.clock(law)
+    clock = encoding.clock(model.law)
     engine = engine_choice.choose(engine, model, clock, spread.tail.bound, count_flips, record_ages)
     warn_if_endless(model, spread.tail)
 

@@ -22,6 +22,7 @@ from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Law
 from voterlib.inputs.model import RULES, Model
+from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.tails import tail_of
 from voterlib.results import statistics
 from voterlib.results.statistics import Estimate
@@ -81,7 +82,7 @@ def sweep(
     graphs : mapping or graph
         For each label, a graph of any kind that `vl.as_graph` takes, or a *family*: a list of
         graphs that were drawn independently in one way. A single graph is labelled by its name.
-    laws : Law, list of Law or mapping
+    laws : Law, SciPy distribution, list of these, or mapping
         The laws of the intervals. Unless a mapping labels them, they are labelled as they print.
     {precision}
     {statistic}
@@ -248,8 +249,12 @@ def _named(label: Any, members: Any) -> list[tuple[str, Any]]:
 def _labelled_laws(laws: Any) -> dict[Any, Law]:
     if isinstance(laws, Mapping):
         _require_distinct("laws", laws)
-        return dict(laws)
-    listed = _one_or_several(laws)
+        converted = {}
+        for label, law in laws.items():
+            with _naming(f"law {label!r}"):
+                converted[label] = as_law(law)
+        return converted
+    listed = [as_law(law) for law in _one_or_several(laws)]
     _require_distinct("laws", map(repr, listed), ": a mapping can give different laws their labels")
     return {repr(law): law for law in listed}
 

@@ -2,6 +2,7 @@
 
 from voterlib.inputs.base_law import Law
 from voterlib.inputs.laws import Empirical
+from voterlib.inputs.scipy_law import ScipyLaw, as_law
 
 _FAMILIES = {
     "PowerLaw": "power law",
@@ -17,6 +18,10 @@ def in_words(law: Law) -> str:
 
     A mean of 1 goes without saying.
     """
+    law = as_law(law)
+    if isinstance(law, ScipyLaw):
+        given = [f"{name} = {value:.4g}" for name, value in law._given.items()]
+        return ", ".join([law.name, *(part for part in given if part != "mean = 1")])
     if isinstance(law, Empirical):
         return "observed intervals"
     class_name = type(law).__name__

@@ -19,6 +19,7 @@ from voterlib.inputs import checks
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Exponential, Gamma, Law
+from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.start import in_node_order
 
 MAX_STATES = 2**18
@@ -70,7 +71,7 @@ def mean_time(
     >>> round(vl.exact.mean_time(vl.ring(6), vl.Exponential(), initial=[1, 1, 1, 0, 0, 0]), 6)
     4.5
     """
-    graph = as_graph(graph)
+    graph, law = as_graph(graph), as_law(law)
     checks.choice("rule", rule, ("link", "voter", "invasion"))
     n, phases = graph.n_nodes, _phases(law)
     clocks = graph.n_links if rule == "link" else n

@@ -28,6 +28,7 @@ from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Law
 from voterlib.inputs.model import Model
+from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.tails import tail_of
 from voterlib.theory.relaxation import Spectrum, half_laplacian, spectra
 from voterlib.theory.renewal import excess_events
@@ -75,7 +76,7 @@ def slowdown(graph: Any, law: Law, rule: str = "link") -> float:
     ----------
     graph : Graph, networkx graph or SciPy sparse matrix
         A connected, undirected graph. Weights are ignored.
-    law : Law
+    law : Law or SciPy distribution
         The law of the intervals between a clock's events. It must have a finite mean.
     rule : {"link", "voter", "invasion"}, default "link"
         Under "link" each link has a clock, and at its event a random end copies the other. Under
@@ -125,7 +126,8 @@ def slowdown(graph: Any, law: Law, rule: str = "link") -> float:
     >>> vl.theory.slowdown(vl.ring(1000), vl.PowerLaw(2.5))
     inf
     """
-    if isinstance(law, Law) and law.mean == math.inf:
+    law = as_law(law)
+    if law.mean == math.inf:
         raise ValueError(f"{law!r} has no mean, so no slowdown: measure T with vl.mean_time")
     model = Model.checked(_undirected(graph), law, rule, initial=0.5, max_time=None, weight=None)
     if tail_of(model).bound <= 1:
@@ -210,7 +212,7 @@ def one_link(graph: Any, law: Law, link: int = 0) -> float:
     ----------
     graph : Graph, networkx graph or SciPy sparse matrix
         An undirected graph, small enough for a dense eigendecomposition. Weights are ignored.
-    law : Law
+    law : Law or SciPy distribution
         The law of the intervals of the one link. The other links have its mean.
     link : int, default 0
         Which link it is, as a row of `graph.edges`.

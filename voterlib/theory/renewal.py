@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from voterlib.arrays import Floats
 from voterlib.inputs.laws import Empirical, Exponential, Law
+from voterlib.inputs.scipy_law import as_law
 
 
 def excess_events(law: Law, s: ArrayLike) -> Floats:
@@ -22,7 +23,7 @@ def excess_events(law: Law, s: ArrayLike) -> Floats:
 
     Parameters
     ----------
-    law : Law
+    law : Law or SciPy distribution
         The law of the intervals between a clock's events. It must have a finite mean.
     s : float or array_like
         The rate of the discount, in inverse mean intervals. An event after a time t counts as
@@ -54,8 +55,7 @@ def excess_events(law: Law, s: ArrayLike) -> Floats:
     >>> float(vl.theory.excess_events(vl.PowerLaw(4), 0))
     1.0
     """
-    if not isinstance(law, Law):
-        raise TypeError(f"law must be a law, such as vl.PowerLaw(3.5), not {law!r}")
+    law = as_law(law)
     if law.mean == np.inf:
         raise ValueError(f"{law!r} has no mean interval, and so no equilibrium")
     s = np.asarray(s, dtype=float)
