@@ -19,7 +19,7 @@ import numba
 import numpy as np
 import voterlib as vl
 from voterlib.engines import clocks, jit, random
-from voterlib.running import encoding, law_identity
+from voterlib.running import encoding, law_behaviour
 
 @numba.njit("int64(int64)")
 def declared(n):
@@ -50,7 +50,7 @@ def draws(clock):
     return out.tolist()
 
 clock = encoding.clock(Stretched())
-results = {"draws": draws(clock), "store key": law_identity.code_of(Stretched(), clock)}
+results = {"draws": draws(clock), "store key": law_behaviour.checked_behaviour(Stretched(), clock, "direct")}
 for engine in ("active", "dual"):
     runs = vl.simulate(vl.ring(12), vl.PowerLaw(3.5), engine=engine, runs=50, seed=1)
     results[engine] = runs.time.tolist(), runs.winner.tolist()

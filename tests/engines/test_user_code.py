@@ -15,6 +15,9 @@ from voterlib.inputs.model import Model
 from voterlib.running import encoding
 from voterlib.running.job import Job
 
+# These clocks are made to be told apart, and most do not follow their laws.
+pytestmark = pytest.mark.filterwarnings("ignore:.* is not consistent")
+
 IMPORTS = """
 import math
 from dataclasses import dataclass

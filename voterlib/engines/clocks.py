@@ -1,7 +1,7 @@
 """Renewal clocks: what the engines ask of one, and the clocks of the paper's two laws.
 
 Each law of intervals has a subclass of `Clock` that holds all its compiled code. Those of the other
-laws are in `other_clocks` and `table_clock`. Time is in units of the mean interval, if there is one.
+laws are in `other_clocks` and `table_clock`. The unit of time is the mean interval, if it exists.
 
 A clock's *age* is the time since its last event. Below, p is the density of an interval, and h its
 hazard: the rate of events at a given age. The wait for the next event from a random instant, the
@@ -97,6 +97,15 @@ def fill(law: "Clock", rng: Stream, first: bool, out: Floats) -> None:
     restart(rng, 0)
     for i in range(len(out)):
         out[i] = equilibrium(law, rng) if first else interval(law, rng)
+
+
+@kernel
+def fill_after_sleep(law: "Clock", rng: Stream, gap: float, out: Floats) -> None:
+    """Fill `out` with the waits of clocks in equilibrium that have slept for `gap`."""
+    restart(rng, 0)
+    for i in range(len(out)):
+        due = equilibrium(law, rng)
+        out[i] = due - gap if due >= gap else wake(law, rng, gap - due)[1]
 
 
 class _Parameters(NamedTuple):

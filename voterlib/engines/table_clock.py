@@ -65,7 +65,7 @@ class TableClock(Clock, law="ScipyLaw"):
             return play_sleep(self, rng, gap)
         constants = self.first_table[CONSTANTS]
         while not halted(rng):
-            # One number picks the kind of trial, and then serves as a uniform level below u's bound.
+            # One number picks the kind of trial, and then serves as a uniform level for u.
             level = uniform(rng) * constants[BOTH_WEIGHTS]
             if level < constants[GREATEST_RATE]:
                 length = _draw(self, COVERING, rng)

@@ -71,8 +71,8 @@ def _unpickled(name: str, built_in: type, contents: bytes, fields: tuple[Any, ..
 def fingerprint(value: Any) -> str:
     """A hash of values and code that is the same in every process of one version of Python.
 
-    For a function it covers all that the function uses. For a code object it covers the
-    instructions alone. Comments, docstrings, and the places of files and lines do not count.
+    For a function it covers all that the function uses. Comments, docstrings, and the places of
+    files and lines do not count.
     """
     return hashlib.sha256(repr(_describe(value, (), ())).encode()).hexdigest()[:16]
 
@@ -111,7 +111,7 @@ def _describe(
     if isinstance(value, ModuleType):
         return value.__name__
     if isinstance(value, CodeType):
-        steps = [(step.opname, step.argval) for step in dis.get_instructions(value)]
+        steps = [(step.opname, _operand(step, value)) for step in dis.get_instructions(value)]
         return each(value.co_varnames, *steps)
     if isinstance(value, np.ndarray | np.generic):
         return [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
@@ -126,6 +126,11 @@ def _describe(
     if hasattr(value, "__wrapped__"):  # as by numba's `vectorize` or `intrinsic`
         return each(value.__wrapped__)
     return repr(value)
+
+
+def _operand(step: dis.Instruction, code: CodeType) -> Any:
+    """What an instruction acts on. Python 3.11's `argval` lacks the names of a call's keywords."""
+    return code.co_consts[step.arg or 0] if step.opcode in dis.hasconst else step.argval
 
 
 def _require_unchanged(function: FunctionType, description: Any) -> None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from functools import cached_property
 from typing import Any
 
@@ -49,11 +49,48 @@ LAW_TEXTS = {
 # Every class of law by its name, with the time at which it was defined. A user may reuse a name,
 # and the times then tell which clock belongs to which class.
 DEFINITIONS: dict[str, dict[type, int]] = {}
+_FORMULAS = ("_freeze", "pdf", "survival", "_equilibrium_survival", "variance", "tail")
 
 
 def is_built_in(law_class: type) -> bool:
     """Whether the class is voterlib's own. A user's subclass of such a class is not."""
     return law_class.__module__.startswith(f"{__package__}.")
+
+
+def lacking(owner: type, what: str) -> str:
+    """The message for a user's class of law, or of clock, that lacks something."""
+    return (
+        f"{owner.__name__} has no {what}. Define it as docs/extending.md shows, or use "
+        "vl.ScipyLaw(distribution), which needs only a SciPy distribution"
+    )
+
+
+def is_unchanged(law: Law, built_in: type) -> bool:
+    """Whether the law is of this built-in class, or of a subclass that overrides nothing of it.
+
+    Only then do that class's closed forms apply to it.
+    """
+    if not isinstance(law, built_in):
+        return False
+    own_names = {name for cls in type(law).__mro__ if not is_built_in(cls) for name in vars(cls)}
+    overridden = own_names.intersection(dir(built_in)) - law.parameters().keys()
+    return all(name.startswith("__") for name in overridden)
+
+
+def require_own_formulas(law: Law) -> None:
+    """Refuse a subclass that changes the distribution, but keeps formulas for its parent's."""
+    classes = type(law).__mro__
+    owners = {name: next(cls for cls in classes if name in vars(cls)) for name in _FORMULAS}
+    if all(is_built_in(owners[name]) for name in ("_freeze", "pdf", "survival")):
+        return
+    inherited = [
+        f"`{name}`"
+        for name, owner in owners.items()
+        if name != "_freeze" and is_built_in(owner) and owner is not Law
+    ]
+    if inherited:
+        what = f"{' or '.join(inherited)} of its own, though it changes its parent's distribution"
+        raise TypeError(lacking(type(law), what))
 
 
 def zero_at_negative_times(t: ArrayLike, values: Floats) -> Floats:
@@ -141,7 +178,9 @@ class Law:
         dict
             The arguments of the law's constructor by name, defaults included.
         """
-        return {f.name: getattr(self, f.name) for f in fields(self)}  # type: ignore[arg-type]
+        if not is_dataclass(self):
+            raise TypeError(lacking(type(self), "method `parameters`, and is not a dataclass"))
+        return {f.name: getattr(self, f.name) for f in fields(self)}
 
     @property
     def unit(self) -> float:
@@ -271,7 +310,7 @@ class Law:
 
     def _freeze(self, stats: Any) -> Any:
         """The distribution of an interval from `scipy.stats`, with its parameters set."""
-        raise NotImplementedError
+        raise NotImplementedError(lacking(type(self), "method `_freeze`"))
 
     @cached_property
     def _distribution(self) -> Any:
@@ -281,7 +320,7 @@ class Law:
 
     def _equilibrium_survival(self, t: Floats) -> Floats:
         """`equilibrium_survival`, for times that are not negative."""
-        raise NotImplementedError
+        raise NotImplementedError(lacking(type(self), "method `_equilibrium_survival`"))
 
     def _intervals(self, rng: Generator, size: int) -> Floats:
         """Draws of an interval."""
@@ -292,4 +331,4 @@ class Law:
 
         One is often easiest as a uniform point in an interval drawn in proportion to its length.
         """
-        raise NotImplementedError
+        raise NotImplementedError(lacking(type(self), "method `_waits`"))

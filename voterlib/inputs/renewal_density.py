@@ -15,6 +15,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
+from numpy.typing import NDArray
 from scipy.interpolate import PPoly
 
 from voterlib.arrays import Floats
@@ -149,9 +150,11 @@ class _Equation:
 
     @staticmethod
     def _basis(places: Floats) -> Floats:
-        return chebyshev.chebvander(2 * places - 1, len(NODES) - 1)
+        return np.asarray(chebyshev.chebvander(2 * places - 1, len(NODES) - 1), dtype=float)
 
-    def _half(self, t: Floats, own: Floats, other: Floats) -> tuple[Floats, Floats, Floats]:
+    def _half(
+        self, t: Floats, own: Floats, other: Floats
+    ) -> tuple[NDArray[np.intp], Floats, Floats]:
         """Gauss's rule from `own[0]` to t / 2, for a product f(s) g(t - s).
 
         f is smooth between the times `own`, and g between the times `other`. Return, for every

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from voterlib.arrays import Floats
 from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
-from voterlib.inputs.base_law import LAW_TEXTS, Law
+from voterlib.inputs.base_law import LAW_TEXTS, Law, lacking
 
 LONGEST_NAME = 50  # a longer description of a distribution gives way to the name of its class
 
@@ -85,7 +85,8 @@ class ScipyLaw(Law):
         # These load much of SciPy, which a built-in law seldom needs.
         from voterlib.inputs import density, tables
 
-        self.distribution = distribution = _with_parameters(distribution)
+        _require_continuous(distribution)
+        self.distribution = distribution
         self._given: dict[str, float] = {}
         if mean is not None:
             self._given["mean"] = checks.positive("mean", mean)
@@ -216,6 +217,8 @@ def as_law(law: Any) -> Law:
     ScipyLaw(fisk(3))
     """
     if isinstance(law, Law):
+        if not hasattr(law, "mean"):
+            raise TypeError(lacking(type(law), "attribute `mean`"))
         return law
     if not _is_from_scipy(law):
         raise TypeError(
@@ -246,8 +249,8 @@ def _is_from_scipy(value: Any) -> bool:
     return any(ancestor.__module__.startswith("scipy.stats.") for ancestor in classes)
 
 
-def _with_parameters(distribution: Any) -> Any:
-    """The distribution, frozen if it is of the older kind. Refuse anything else."""
+def _require_continuous(distribution: Any) -> None:
+    """Refuse anything but a continuous distribution that has all its parameters."""
     from scipy import stats
 
     family = getattr(distribution, "dist", distribution)
@@ -257,11 +260,10 @@ def _with_parameters(distribution: Any) -> Any:
             "the distribution is discrete, and a ScipyLaw needs a density: for intervals that take "
             "a few values, use vl.Empirical"
         )
-    if isinstance(distribution, stats.rv_continuous):
-        if distribution.numargs:
-            call = f"{distribution.name}({distribution.shapes})"
-            raise TypeError(f"the distribution lacks its parameters: call it, as in {call}")
-        return distribution()
+    if isinstance(distribution, stats.rv_continuous) and distribution.numargs:
+        raise TypeError(
+            f"the distribution lacks its parameters: call it with {distribution.shapes}"
+        )
     if isinstance(distribution, type) and _is_from_scipy(distribution):
         raise TypeError("the distribution is a class: call it with its parameters")
     if not all(hasattr(distribution, name) for name in ("logpdf", "cdf", "support", "median")):
@@ -269,7 +271,6 @@ def _with_parameters(distribution: Any) -> Any:
             "distribution must be a continuous SciPy distribution of one variable, such as "
             f"scipy.stats.fisk(3), not {distribution!r}"
         )
-    return distribution
 
 
 def _support_of(distribution: Any) -> tuple[float, float]:
@@ -300,7 +301,7 @@ def _name_of(distribution: Any) -> tuple[str, bool]:
     """A short name, and whether that is sure to identify the distribution."""
     from scipy import stats
 
-    family = getattr(distribution, "dist", None)
+    family = getattr(distribution, "dist", distribution)
     if not isinstance(family, stats.rv_continuous):
         with np.printoptions(legacy=False):
             text = " ".join(str(distribution).split())
@@ -309,15 +310,15 @@ def _name_of(distribution: Any) -> tuple[str, bool]:
 
     # Arguments are named alike whether they were given by position or by keyword.
     shapes = (family.shapes or "").replace(",", " ").split()
-    given = dict(zip([*shapes, "loc", "scale"], distribution.args, strict=False))
-    given |= distribution.kwds
+    given = dict(zip([*shapes, "loc", "scale"], getattr(distribution, "args", ()), strict=False))
+    given |= getattr(distribution, "kwds", {})
     arguments = [_number(given[shape]) for shape in shapes]
     for name, default in (("loc", 0), ("scale", 1)):
         if np.any(given.get(name, default) != default):
             arguments.append(f"{name}={_number(given[name])}")
     is_standard = type(getattr(stats, str(family.name), None)) is type(family)
     name = family.name if is_standard else type(family).__name__
-    return f"{name}({', '.join(arguments)})", is_standard
+    return f"{name}({', '.join(arguments)})" if arguments else name, is_standard
 
 
 def _number(value: Any) -> str:

@@ -41,7 +41,7 @@ class Table(NamedTuple):
         """The function at these keys."""
         rows = self.rows[np.maximum(np.searchsorted(self.rows[:, 0], keys, "right") - 1, 0)]
         places = np.clip((keys - rows[:, 0]) * rows[:, 1], 0, 1)
-        return polynomial.polyval(places, rows[:, 2:].T, tensor=False)
+        return np.asarray(polynomial.polyval(places, rows[:, 2:].T, tensor=False), dtype=float)
 
     def bounds(self) -> tuple[float, float]:
         """A lower and an upper bound on the function, with a margin for the points between."""

@@ -10,16 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from voterlib.arrays import Floats
-from voterlib.engines import dual, thinning, variants
+from voterlib.engines import TABLES_VERSION, dual, thinning, variants
 from voterlib.engines.batch import CENSORED, Terms, new_results
-from voterlib.engines.clocks import ExponentialClock, PowerClock
+from voterlib.engines.clocks import Clock, ExponentialClock, PowerClock
 from voterlib.engines.curves import DISAGREEING, ONES, Curves
 from voterlib.engines.network import Network, specialised
 from voterlib.engines.poisson_dual import Hops
+from voterlib.engines.table_clock import TableClock
 from voterlib.inputs import memory
+from voterlib.inputs.base_law import Law, is_built_in
 from voterlib.inputs.model import Model, Start
+from voterlib.inputs.scipy_law import ScipyLaw
 from voterlib.results.runs import Columns
-from voterlib.running import encoding, endless, law_identity, skipping
+from voterlib.running import encoding, endless, law_behaviour, skipping
 
 MODE_SUMS = ("sum_modes_one", "sum_modes_root")  # the columns that a job with modes adds
 
@@ -42,7 +45,7 @@ class Job:
     modes: Floats = field(default_factory=lambda: np.empty((0, 0)))  # for `mean_time`: slow modes
     blocked: tuple[Floats, Floats] | None = None  # for `mean_time`: see `dual.workspace`
     times: Floats = field(default_factory=lambda: np.empty(0))  # for `curves`, in rising order
-    law_code: str = ""  # what the store needs beside the law's parameters; see `law_identity`
+    law_code: str = ""  # what the store needs beside the law's parameters
     give_up_time: float = math.inf  # for a model that may never end; see `endless`
 
     @classmethod
@@ -54,7 +57,7 @@ class Job:
         timing: Any = encoding.clock(model.law)
         if engine in skipping.SLEEPING_ENGINES:
             timing = skipping.skipping_clock(model.law, timing)
-        law_code = law_identity.code_of(model.law, timing)
+        law_code = _law_code(model.law, timing, engine)
         # Each class of network costs a compilation, so only the paper's two laws get the fast ones.
         if isinstance(timing, ExponentialClock | PowerClock):
             net = specialised(net)
@@ -154,6 +157,18 @@ class Job:
         return memory.require(
             each or self.workspace_bytes(), what, remedy, copies=wanted, beside=beside
         )
+
+
+def _law_code(law: Law, clock: Clock, engine: str) -> str:
+    """What decides a law's runs beside its parameters. It is empty for a built-in clock."""
+    parts = []
+    if isinstance(clock, TableClock):
+        parts.append(f"tables {TABLES_VERSION}")
+    if isinstance(law, ScipyLaw):  # two distributions may have one name
+        parts.append(law._tables_digest)
+    if not is_built_in(type(law)):
+        parts.append(law_behaviour.checked_behaviour(law, clock, engine))
+    return ", ".join(parts)
 
 
 def _bytes(workspace: Any) -> int:

@@ -21,8 +21,9 @@ KEPT_CLOCKS = (ExponentialClock, PowerClock, CutoffClock, EmpiricalClock)
 
 
 def skipping_clock(law: Law, own_clock: Clock) -> Clock:
-    """A clock of tables that skips; or the law's own, if that is as fast or no table is accurate."""
-    if not is_built_in(type(law)) or isinstance(own_clock, KEPT_CLOCKS):
+    """A clock of tables that skips; or the law's own, if that is as fast or tables fall short."""
+    is_users_own = not is_built_in(type(law)) and type(own_clock) is not TableClock
+    if is_users_own or isinstance(own_clock, KEPT_CLOCKS):
         return own_clock
     return _from_tables(law) or own_clock
 

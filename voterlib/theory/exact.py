@@ -16,6 +16,7 @@ from scipy.sparse import linalg
 
 from voterlib.arrays import Floats
 from voterlib.inputs import checks
+from voterlib.inputs.base_law import is_unchanged
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Exponential, Gamma, Law
@@ -120,9 +121,9 @@ def _transitions(graph: Graph, rule: str, phases: int, clocks: int) -> sparse.cs
 
 def _phases(law: Law) -> int:
     """The number of exponential phases in one interval."""
-    if isinstance(law, Exponential):
+    if is_unchanged(law, Exponential):
         return 1
-    if not isinstance(law, Gamma):
+    if not isinstance(law, Gamma) or not is_unchanged(law, Gamma):
         raise TypeError(f"the exact solve needs an Exponential or a Gamma law, not {law!r}")
     if law.shape != int(law.shape):
         raise ValueError(f"the exact solve needs a whole gamma shape, not {law.shape}")

@@ -23,6 +23,7 @@ from scipy.interpolate import CubicSpline
 
 from voterlib.arrays import Floats
 from voterlib.inputs import checks, memory
+from voterlib.inputs.base_law import require_own_formulas
 from voterlib.inputs.bottlenecks import smallest_cut
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
@@ -127,6 +128,7 @@ def slowdown(graph: Any, law: Law, rule: str = "link") -> float:
     inf
     """
     law = as_law(law)
+    require_own_formulas(law)
     if law.mean == math.inf:
         raise ValueError(f"{law!r} has no mean, so no slowdown: measure T with vl.mean_time")
     model = Model.checked(_undirected(graph), law, rule, initial=0.5, max_time=None, weight=None)

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from voterlib.arrays import Floats
+from voterlib.inputs.base_law import is_unchanged, require_own_formulas
 from voterlib.inputs.laws import Empirical, Exponential, Law
-from voterlib.inputs.scipy_law import as_law
+from voterlib.inputs.scipy_law import ScipyLaw, as_law
 
 
 def excess_events(law: Law, s: ArrayLike) -> Floats:
@@ -56,13 +57,14 @@ def excess_events(law: Law, s: ArrayLike) -> Floats:
     1.0
     """
     law = as_law(law)
+    require_own_formulas(law)
     if law.mean == np.inf:
         raise ValueError(f"{law!r} has no mean interval, and so no equilibrium")
     s = np.asarray(s, dtype=float)
     if not ((s >= 0) & np.isfinite(s)).all():
         raise ValueError("s must be finite and not negative")
     excess = np.zeros(s.shape)
-    if not isinstance(law, Exponential):
+    if not is_unchanged(law, Exponential):
         excess[s == 0] = (law.variance / law.mean**2 - 1) / 2
         if s.any():
             excess[s > 0] = _ratio_of_transforms(law, s[s > 0]) - 1
@@ -70,24 +72,38 @@ def excess_events(law: Law, s: ArrayLike) -> Floats:
 
 
 def _ratio_of_transforms(law: Law, s: Floats) -> Floats:
-    if isinstance(law, Empirical):
+    if isinstance(law, Empirical) and is_unchanged(law, Empirical):
         return _by_sums(law, s)
     return _by_quadrature(law, s)
 
 
 def _by_quadrature(law: Law, s: Floats) -> Floats:
-    """In log t both integrands are smooth and die fast, so the trapezoid rule is near exact."""
-    # The step resolves a narrow law. The range leaves out less than exp(-45) at either end.
-    step = min(max(math.sqrt(law.variance) / law.mean / 5, 1e-3), 0.15)
-    t = np.exp(np.arange(-math.log(max(s.max(), 1)) - 45, 4 - math.log(s.min()), step))
+    # The range leaves out less than exp(-45) at either end.
+    log_t, weights = _rule_in_log_time(law, -math.log(max(s.max(), 1)) - 45, 4 - math.log(s.min()))
+    t = np.exp(log_t)
     with np.errstate(over="ignore"):
         curves = np.array([law.equilibrium_survival(t * law.mean), law.survival(t * law.mean)])
-        integrands = t * curves  # since dt = t d(log t)
+        integrands = weights * t * curves  # since dt = t d(log t)
     ratios = []
     for rate in s:
         of_wait, of_interval = integrands @ np.exp(-rate * t)
         ratios.append(of_wait / of_interval)
     return np.array(ratios)
+
+
+def _rule_in_log_time(law: Law, start: float, end: float) -> tuple[Floats, Floats]:
+    """The points of a quadrature, and weights that are right up to a common factor."""
+    if isinstance(law, ScipyLaw):  # it may have kinks, so Gauss's rule is applied between them
+        edges = np.union1d(
+            np.arange(start, end, 0.5), law._integrals.intervals.edges.clip(start, end)
+        )
+        nodes, weights = np.polynomial.legendre.leggauss(6)
+        widths = np.diff(edges)[:, None]
+        return (edges[:-1, None] + widths * (nodes + 1) / 2).ravel(), (widths * weights).ravel()
+    # Both integrands are smooth and die fast, so the trapezoid rule is near exact.
+    step = min(max(math.sqrt(law.variance) / law.mean / 5, 1e-3), 0.15)  # to resolve a narrow law
+    points = np.arange(start, end, step)
+    return points, np.ones(len(points))
 
 
 def _by_sums(law: Empirical, s: Floats) -> Floats:
