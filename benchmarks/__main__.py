@@ -10,13 +10,14 @@ from pathlib import Path
 import voterlib as vl
 from voterlib.running.dispatch import all_cores
 
-from . import coverage, engines, paper, precision, readers, replay, scale, variants
+from . import coverage, engines, paper, precision, readers, replay, scale, tables, variants
 from .measure import timed
 
 SECTIONS = {
     "direct": engines.against_direct,
     "sponet": engines.against_sponet,
     "draws": engines.against_draws,
+    "tables": tables.main,
     "precision": precision.main,
     "blocked": precision.blocked_time,
     "coverage": coverage.main,

@@ -45,6 +45,18 @@ FAULTS = {
         "age = _age_without_poisson_event(self, rng, gap)",
         "age = gap",
     ),
+    "a table's piece is read past its end": (
+        "engines/table_clock.py",
+        "if x > 1:",
+        "if x > 2:",
+        "inputs/test_scipy_law.py::test_compiled_draws_are_the_quantiles_of_the_generators_words",
+    ),
+    "the tables' skip has no early trials": (
+        "running/skipping.py",
+        "greatest_rate + early_weight",
+        "greatest_rate",
+        "engines/test_table_skip.py::test_a_skipped_sleep_equals_a_played_one[12.5-heavy]",
+    ),
     "a 52:48 coin on links": (
         "engines/network.py",
         "ends_of(self, clock, bits & uint64(1))",

@@ -50,7 +50,8 @@ def draws(clock):
     return out.tolist()
 
 clock = encoding.clock(Stretched())
-results = {"draws": draws(clock), "store key": law_behaviour.checked_behaviour(Stretched(), clock, "direct")}
+key = law_behaviour.checked_behaviour(Stretched(), clock, "direct")
+results = {"draws": draws(clock), "store key": key}
 for engine in ("active", "dual"):
     runs = vl.simulate(vl.ring(12), vl.PowerLaw(3.5), engine=engine, runs=50, seed=1)
     results[engine] = runs.time.tolist(), runs.winner.tolist()
@@ -68,6 +69,7 @@ pickle.dump((results, draws(pickle.load(sys.stdin.buffer))), sys.stdout.buffer)
 """
 
 
+@pytest.mark.filterwarnings("ignore:.* is not consistent")
 @pytest.mark.skipif(not jit.IS_TUNED, reason="this numba has no tuned path to compare with")
 def test_the_plain_path_gives_the_numbers_and_keys_of_the_tuned_one(tmp_path):
     exec(WORK, tuned := {"__name__": __name__})

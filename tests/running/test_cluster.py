@@ -14,6 +14,7 @@ import dask
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from scipy import stats
 
 import voterlib as vl
 from voterlib import cli
@@ -86,6 +87,13 @@ def test_curves_of_a_variant_are_the_same(client):
     assert remote.equals(vl.curves(*model, seed=1, **options))
 
 
+def test_a_scipy_distribution_reaches_the_workers(client):
+    options = {"graph": vl.ring(6), "law": stats.fisk(3), "engine": "active", "runs": 1, "seed": 1}
+    here = vl.simulate(**options)
+    assert vl.simulate(executor=client.get_executor(), **options).time == here.time
+
+
+@pytest.mark.filterwarnings("ignore:.* is not consistent")
 def test_a_law_from_a_notebook_reaches_the_workers_and_so_does_an_edit_to_it(client):
     cell = """
 import voterlib as vl

@@ -65,7 +65,8 @@ def quantiles(density: LogDensity) -> Table:
         raise ValueError(f"its quantiles need a table of more than {MOST_PIECES:,} pieces")
     # At a pole, the nearest float to the median may be some way from the chance 1/2.
     if rows[0, 0] > -0.5:
-        rows = np.r_[[[-0.5, 1, math.exp(median), *np.zeros(DEGREE)]], rows]
+        at_median = [-0.5, 1 / (rows[0, 0] + 0.5), math.exp(median), *np.zeros(DEGREE)]
+        rows = np.r_[[at_median], rows]
     return Table(rows, max(lower.error, upper.error))
 
 
