@@ -25,6 +25,7 @@ LAWS = [
     vl.Ageing(1, 2, 0.05),
     vl.Ageing(1.5, 0.5, 0.1),
     vl.Ageing(3.5, 2),
+    vl.ScipyLaw(stats.fisk(4), mean=2),
 ]
 
 

@@ -85,13 +85,12 @@ def _solve(
         if work > MOST_WORK:
             return None
         error = np.abs(values @ TO_CHEBYSHEV[:, -2:]).sum() / max(values.max(), 1)
-        is_narrowest = right - left < NARROWEST_STEP
-        if error <= tolerance or is_narrowest:
-            piece = polynomials(np.array([left, right]), values[None])
-            solution.extend(piece.c, piece.x[1:])
-        if error > tolerance and not is_narrowest:
+        if not (error <= tolerance or right - left < NARROWEST_STEP):
             step = (right - left) / 2.5
-        elif right == left + step:  # the error of a smooth function goes as the step to the tenth
+            continue
+        piece = polynomials(np.array([left, right]), values[None])
+        solution.extend(piece.c, piece.x[1:])
+        if right == left + step:  # the error of a smooth function goes as the step to the tenth
             growth = 0.85 * (tolerance / max(error, 1e-16)) ** 0.1
             step = min(max(step * growth, NARROWEST_STEP / 2), longest_step)
     return solution
@@ -135,7 +134,7 @@ class _Equation:
         delay, time = np.r_[delay, t[row_b] - time], np.r_[t[row_a] - delay, time]
         log_delay, log_time = np.log(delay), np.log(time)
         kernel = self.intervals.above(log_delay) - self.intervals.at(log_delay) / delay
-        weight *= kernel * (1 + 1 / time)
+        weight = (weight * kernel) * (1 + 1 / time)  # in this order, nothing overflows
 
         # Delays far below the rounding of t must not be taken for a time before this step.
         is_known = log_time < left - 1e-15 * abs(left)

@@ -161,10 +161,9 @@ class ScipyLaw(Law):
 
     def pdf(self, t: ArrayLike) -> Floats:
         stretch = self.mean / self._integrals.mean if "mean" in self._given else 1.0
-        times = np.asarray(t, dtype=float) / stretch
-        with np.errstate(all="ignore"):
+        with warnings.catch_warnings(action="ignore"):  # some formulas overflow far out in a tail
+            times = np.asarray(t, dtype=float) / stretch
             found = np.exp(self.distribution.logpdf(times)) / stretch
-        # Some formulas overflow far out in a tail.
         return np.where(np.isnan(found) & ~np.isnan(times), 0.0, found)[()]
 
     def survival(self, t: ArrayLike) -> Floats:
@@ -175,8 +174,8 @@ class ScipyLaw(Law):
     def _equilibrium_survival(self, t: Floats) -> Floats:
         waits = self._integrals.waits
         # Up to the shortest interval the survival function is 1, so this one is a straight line.
-        z = self._log_time(t)
-        return np.where(z <= waits.edges[0], 1 - t / self.mean, np.clip(waits.above(z), 0, 1))[()]
+        z, line = self._log_time(t), 1 - np.minimum(t, self.mean) / self.mean
+        return np.where(z <= waits.edges[0], line, np.clip(waits.above(z), 0, 1))[()]
 
     def _log_time(self, t: ArrayLike) -> Floats:
         unit = self._given.get("mean", self._integrals.mean)
