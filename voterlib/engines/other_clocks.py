@@ -13,7 +13,6 @@ import numpy as np
 from . import clocks
 from .clocks import (
     Clock,
-    ExponentialClock,
     PowerClock,
     SkippingClock,
     hazard,
@@ -58,8 +57,6 @@ class WeibullClock(SkippingClock, law="Weibull"):
 
     @classmethod
     def of(cls, law: Any) -> Clock:
-        if law.shape == 1:
-            return ExponentialClock.of(law)
         # Above shape 1 the hazard rises, and a skip would not be exact.
         skip = _shortest_skip(law) if law.shape < 1 else math.inf
         return cls.with_fields(shape=law.shape, scale=law.scale / law.mean, skip=skip)
@@ -95,8 +92,6 @@ class GammaClock(SkippingClock, law="Gamma"):
 
     @classmethod
     def of(cls, law: Any) -> Clock:
-        if law.shape == 1:
-            return ExponentialClock.of(law)
         if law.shape > 1:  # the hazard rises, towards 1 / scale
             return cls.with_fields(shape=law.shape, scale=1 / law.shape, bound=law.shape)
         return cls.with_fields(shape=law.shape, scale=1 / law.shape, skip=_shortest_skip(law))
@@ -272,8 +267,6 @@ class FlooredClock(Clock):
 
     @classmethod
     def with_floor(cls, law: Any, shape: float, scale: float = 1.0) -> Clock:
-        if law.knee == 0:  # the hazard is at its floor from the start
-            return ExponentialClock.of(law)
         row = [
             law.floor * law.mean,
             law._falling_integral(law.knee),

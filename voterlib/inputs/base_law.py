@@ -72,6 +72,8 @@ def is_unchanged(law: Law, built_in: type) -> bool:
     """
     if not isinstance(law, built_in):
         return False
+    if type(law) is built_in:
+        return True
     own_names = {name for cls in type(law).__mro__ if not is_built_in(cls) for name in vars(cls)}
     overridden = own_names.intersection(dir(built_in)) - law.parameters().keys()
     return all(name.startswith("__") for name in overridden)

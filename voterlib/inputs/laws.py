@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from voterlib.arrays import Floats
 from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
-from voterlib.inputs.base_law import LAW_TEXTS, Law, zero_at_negative_times
-from voterlib.inputs.hazard_laws import Ageing, Inertia
-from voterlib.inputs.scipy_law import named_distribution
+from voterlib.inputs.base_law import LAW_TEXTS, Law, is_unchanged, zero_at_negative_times
+from voterlib.inputs.hazard_laws import Ageing, Floored, Inertia
+from voterlib.inputs.scipy_law import ScipyLaw, named_distribution
 
 _LOG_RATIOS = (-200, 60)  # the range in which PowerLawCutoff seeks log(scale / cutoff)
 
@@ -603,6 +603,17 @@ class Empirical(Law):
     def _waits(self, rng: Generator, size: int) -> Floats:
         lengths = rng.choice(self.intervals, size, p=self.intervals / self.intervals.sum())
         return rng.random(size) * lengths
+
+
+def is_exponential(law: Law) -> bool:
+    """Whether the law is the exponential one, under any name. All shortcuts for it ask here."""
+    if isinstance(law, Weibull | Gamma):
+        return law.shape == 1 and (is_unchanged(law, Weibull) or is_unchanged(law, Gamma))
+    if isinstance(law, Floored):  # whose hazard may be at its floor from the start
+        return (is_unchanged(law, Inertia) or is_unchanged(law, Ageing)) and law.knee == 0
+    if isinstance(law, ScipyLaw):
+        return is_unchanged(law, ScipyLaw) and law._has_no_memory
+    return is_unchanged(law, Exponential)
 
 
 # The names by which text gives a law. Those in NAMES have a `mean` among their parameters.

@@ -143,6 +143,13 @@ class ScipyLaw(Law):
         """What tells this law's draws from those of any other, whatever their names."""
         return _digest(np.r_[self._quantiles.rows, self._covering_quantiles.rows])
 
+    @cached_property
+    def _has_no_memory(self) -> bool:
+        """Whether it is the exponential law, far more closely than its tables could tell."""
+        t = np.geomspace(1e-12, 50, 500)
+        is_alike = np.allclose(self.survival(t * self.mean), np.exp(-t), rtol=1e-10, atol=0)
+        return bool(is_alike) and self.tail == math.inf
+
     def parameters(self) -> dict[str, Any]:
         tail = self._given.get("tail")
         # JSON, in which the store writes these, has no infinity.

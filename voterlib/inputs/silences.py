@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from voterlib.arrays import Floats
 from voterlib.inputs.base_law import Law, is_built_in
 from voterlib.inputs.bottlenecks import small_cuts, typical_resistance
-from voterlib.inputs.laws import Exponential
+from voterlib.inputs.laws import is_exponential
 from voterlib.inputs.model import Model, clock_rates
 from voterlib.inputs.start import FREE
 from voterlib.inputs.tails import (
@@ -53,7 +53,7 @@ class Spread:
 
 def spread_of(model: Model) -> Spread:
     """What the law, the graph and the start say of the spread of T, in a model without noise."""
-    if type(model.law) is Exponential or model.start.is_unanimous:
+    if is_exponential(model.law) or model.start.is_unanimous:
         tail, least_variance = Tail(), 0.0  # no wait is much longer than usual, or none is needed
     else:
         blockers = find_blockers(model)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from voterlib.arrays import Floats
 from voterlib.engines.batch import Terms
+from voterlib.engines.cache import is_engine_code
 from voterlib.engines.clocks import Clock, ExponentialClock
 from voterlib.engines.network import Network, fill_slots
 from voterlib.engines.poisson_dual import Hops
@@ -17,6 +18,7 @@ from voterlib.engines.random import Stream
 from voterlib.engines.schedules import SAME_INSTANT
 from voterlib.inputs.base_law import Law
 from voterlib.inputs.graphs import Circulant, Graph
+from voterlib.inputs.laws import is_exponential
 from voterlib.inputs.model import BOTH_ENDS, RULES, Model, Start, clock_rates, listed_ends
 from voterlib.inputs.model import MAX_LINKS as MAX_LINKS
 from voterlib.running import law_identity
@@ -37,7 +39,10 @@ def derived_seed(*parts: object) -> int:
 
 def clock(law: Law) -> Clock:
     """The law as a clock, in its own unit of time."""
-    return law_identity.clock_class(law).of(law)
+    clock_class = law_identity.clock_class(law)
+    if is_engine_code(clock_class) and is_exponential(law):  # a user's own clock is always played
+        return ExponentialClock.of(law)
+    return clock_class.of(law)
 
 
 def terms(start: Start, time_unit: float, weights: Collection[NDArray[Any]] = ()) -> Terms:

@@ -14,7 +14,7 @@ from scipy import special
 from voterlib.arrays import Floats
 from voterlib.engines.controls import MOST_MODES
 from voterlib.inputs import first_waits
-from voterlib.inputs.laws import Exponential
+from voterlib.inputs.laws import is_exponential
 from voterlib.inputs.model import Model
 from voterlib.inputs.silences import variance_without_first_waits
 from voterlib.inputs.slow_modes import slow_modes
@@ -173,7 +173,7 @@ def obstacle(method: str, model: Model) -> str:
 
 def _obstacle_to_blocked(model: Model) -> str:
     """Why the blocked time cannot be taken out of a model that the dual engine can play."""
-    if type(model.law) is Exponential:
+    if is_exponential(model.law):
         return "exponential clocks have no long first waits"
     if model.weights is not None:
         return "it needs clocks of one rate, so no weights"

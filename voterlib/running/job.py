@@ -19,6 +19,7 @@ from voterlib.engines.poisson_dual import Hops
 from voterlib.engines.table_clock import TableClock
 from voterlib.inputs import memory
 from voterlib.inputs.base_law import Law, is_built_in
+from voterlib.inputs.laws import is_exponential
 from voterlib.inputs.model import Model, Start
 from voterlib.inputs.scipy_law import ScipyLaw
 from voterlib.results.runs import Columns
@@ -61,7 +62,7 @@ class Job:
         # Each class of network costs a compilation, so only the paper's two laws get the fast ones.
         if isinstance(timing, ExponentialClock | PowerClock):
             net = specialised(net)
-        if engine == "dual" and type(timing) is ExponentialClock:
+        if engine == "dual" and type(timing) is ExponentialClock and is_exponential(model.law):
             net, timing = encoding.poisson_hops(model, net)
         job = cls(engine, net, timing, model.start, model.law.unit, seed, columns)
         job.variant_terms = encoding.variant_terms(model)

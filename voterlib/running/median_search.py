@@ -9,7 +9,7 @@ the one that uncut runs would give, and a heavy tail costs little.
 import math
 from dataclasses import replace
 
-from voterlib.inputs.laws import Exponential
+from voterlib.inputs.laws import is_exponential
 from voterlib.inputs.model import Model
 from voterlib.inputs.silences import Spread, spread_of
 from voterlib.results import statistics
@@ -68,7 +68,7 @@ def choose_engine(model: Model, request: Request, tail_bound: float = math.inf) 
 def _limits(model: Model) -> tuple[float, float]:
     """The first and the last clock time at which runs are cut."""
     max_time = model.start.max_time or math.inf
-    if type(model.law) is Exponential:  # no run is much longer than usual
+    if is_exponential(model.law):  # no run is much longer than usual
         return max_time, max_time
     events_per_time = model.graph.n_nodes * model.sweeps_per_time
     guess = engine_choice.expected_events(model) / events_per_time

@@ -19,7 +19,7 @@ from voterlib.inputs import checks
 from voterlib.inputs.base_law import is_unchanged
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
-from voterlib.inputs.laws import Exponential, Gamma, Law
+from voterlib.inputs.laws import Gamma, Law, is_exponential
 from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.start import in_node_order
 
@@ -121,7 +121,7 @@ def _transitions(graph: Graph, rule: str, phases: int, clocks: int) -> sparse.cs
 
 def _phases(law: Law) -> int:
     """The number of exponential phases in one interval."""
-    if is_unchanged(law, Exponential):
+    if is_exponential(law):
         return 1
     if not isinstance(law, Gamma) or not is_unchanged(law, Gamma):
         raise TypeError(f"the exact solve needs an Exponential or a Gamma law, not {law!r}")

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from voterlib.arrays import Floats
 from voterlib.inputs.base_law import is_unchanged, require_own_formulas
-from voterlib.inputs.laws import Empirical, Exponential, Law
+from voterlib.inputs.laws import Empirical, Law, is_exponential
 from voterlib.inputs.scipy_law import ScipyLaw, as_law
 
 
@@ -64,7 +64,7 @@ def excess_events(law: Law, s: ArrayLike) -> Floats:
     if not ((s >= 0) & np.isfinite(s)).all():
         raise ValueError("s must be finite and not negative")
     excess = np.zeros(s.shape)
-    if not is_unchanged(law, Exponential):
+    if not is_exponential(law):
         excess[s == 0] = (law.variance / law.mean**2 - 1) / 2
         if s.any():
             excess[s > 0] = _ratio_of_transforms(law, s[s > 0]) - 1
