@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 from voterlib.arrays import Floats
 from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
-from voterlib.inputs.base_law import LAW_TEXTS, Law, zero_at_negative_times
+from voterlib.inputs.base_law import LAW_TEXTS, Law, is_unchanged, zero_at_negative_times
 from voterlib.inputs.durations import as_intervals
-from voterlib.inputs.hazard_laws import Ageing, Inertia
+from voterlib.inputs.hazard_laws import Ageing, Floored, Inertia
+from voterlib.inputs.scipy_law import ScipyLaw, named_distribution
 
 _LOG_RATIOS = (-200, 60)  # the range in which PowerLawCutoff seeks log(scale / cutoff)
 
@@ -606,6 +607,17 @@ class Empirical(Law):
         return rng.random(size) * lengths
 
 
+def is_exponential(law: Law) -> bool:
+    """Whether the law is the exponential one, under any name. All shortcuts for it ask here."""
+    if isinstance(law, Weibull | Gamma):
+        return law.shape == 1 and (is_unchanged(law, Weibull) or is_unchanged(law, Gamma))
+    if isinstance(law, Floored):  # whose hazard may be at its floor from the start
+        return (is_unchanged(law, Inertia) or is_unchanged(law, Ageing)) and law.knee == 0
+    if isinstance(law, ScipyLaw):
+        return is_unchanged(law, ScipyLaw) and law._has_no_memory
+    return is_unchanged(law, Exponential)
+
+
 # The names by which text gives a law. Those in NAMES have a `mean` among their parameters.
 NAMES: dict[str, Any] = {
     "exponential": Exponential,
@@ -628,7 +640,8 @@ def parse_law(text: str) -> Law:
         A name, and after a colon the arguments of the law's class in their order, as in
         "exponential", "power:3.5" or "cutoff:1.5,100". Arguments that have a default may be left
         out. The names are exponential, power, weibull, gamma, lognormal, cutoff, inertia and
-        ageing, in upper or lower case.
+        ageing, in upper or lower case. After "scipy:" come the name of a distribution of
+        `scipy.stats` and its shapes, as in "scipy:fisk,3", and that law has mean 1.
 
     Returns
     -------
@@ -643,7 +656,9 @@ def parse_law(text: str) -> Law:
     name, _, arguments = str(text).strip().lower().partition(":")
     name = _OTHER_SPELLINGS.get(name, name)
     classes = NAMES | BY_HAZARD
-    law_class = classes[checks.choice("the law", name, classes)]
+    if checks.choice("the law", name, [*classes, "scipy"]) == "scipy":
+        return _parse_scipy_law(text, arguments)
+    law_class = classes[name]
 
     required = [field.name for field in fields(law_class) if field.default is MISSING]
     form = ",".join(required).upper() or "MEAN"
@@ -656,3 +671,14 @@ def parse_law(text: str) -> Law:
     except ValueError:
         raise ValueError(unreadable) from None
     return law_class(*values)
+
+
+def _parse_scipy_law(text: str, arguments: str) -> Law:
+    name, *words = arguments.replace(":", ",").split(",")
+    try:
+        shapes = [float(word) for word in words]
+    except ValueError:
+        raise ValueError(
+            f"cannot read the law {text!r}: write scipy:NAME,SHAPES, as in scipy:fisk,3"
+        ) from None
+    return named_distribution(name.strip(), shapes)

@@ -16,9 +16,11 @@ from scipy.sparse import linalg
 
 from voterlib.arrays import Floats
 from voterlib.inputs import checks
+from voterlib.inputs.base_law import is_unchanged
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
-from voterlib.inputs.laws import Exponential, Gamma, Law
+from voterlib.inputs.laws import Gamma, Law, is_exponential
+from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.start import in_node_order
 
 MAX_STATES = 2**18
@@ -70,7 +72,7 @@ def mean_time(
     >>> round(vl.exact.mean_time(vl.ring(6), vl.Exponential(), initial=[1, 1, 1, 0, 0, 0]), 6)
     4.5
     """
-    graph = as_graph(graph)
+    graph, law = as_graph(graph), as_law(law)
     checks.choice("rule", rule, ("link", "voter", "invasion"))
     n, phases = graph.n_nodes, _phases(law)
     clocks = graph.n_links if rule == "link" else n
@@ -119,9 +121,9 @@ def _transitions(graph: Graph, rule: str, phases: int, clocks: int) -> sparse.cs
 
 def _phases(law: Law) -> int:
     """The number of exponential phases in one interval."""
-    if isinstance(law, Exponential):
+    if is_exponential(law):
         return 1
-    if not isinstance(law, Gamma):
+    if not isinstance(law, Gamma) or not is_unchanged(law, Gamma):
         raise TypeError(f"the exact solve needs an Exponential or a Gamma law, not {law!r}")
     if law.shape != int(law.shape):
         raise ValueError(f"the exact solve needs a whole gamma shape, not {law.shape}")
