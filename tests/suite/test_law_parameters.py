@@ -2,6 +2,7 @@
 
 import pytest
 import yaml
+from scipy import stats
 
 import voterlib as vl
 from voterlib.cli import main
@@ -31,6 +32,20 @@ def test_several_laws_may_be_a_list_or_text(value):
 @pytest.mark.parametrize("value", [[3, 4.5], "3,4.5", "3 4.5", "[3, 4.5]", "power:3 power:4.5"])
 def test_a_number_is_an_exponent(value):
     assert exponents(several_laws(value)) == [3, 4.5]
+
+
+def test_a_scipy_distribution_is_one_law_as_text_or_as_it_is():
+    fisk = vl.ScipyLaw(stats.fisk(3), mean=1)
+    assert several_laws("scipy:fisk,3 gamma:2") == [fisk, vl.Gamma(2)]
+    assert one_law(stats.fisk(3)) == vl.as_law(stats.fisk(3))
+
+
+def test_a_study_resumes_the_runs_of_a_scipy_distribution(tmp_path):
+    study = vl.Study(tmp_path, runs=5)
+    first, second = stats.fisk(3), stats.fisk(3)
+    for distribution in (first, second):
+        study.simulate(vl.ring(4), distribution)
+    assert len(vl.Store(study.store).entries()) == 1
 
 
 def test_only_the_papers_laws_have_exponents():

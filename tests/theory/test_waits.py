@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import voterlib as vl
 from voterlib import theory
@@ -12,12 +13,10 @@ LAWS = [vl.Weibull(0.5, 3), vl.Gamma(0.2), vl.Gamma(3), vl.LogNormal(1.5), vl.In
 
 def twins(alpha):
     """One law twice: with closed forms, and as a class that has none."""
-    if alpha is None:
-        return vl.Exponential(2), vl.Weibull(1, 2)
     return vl.PowerLaw(alpha, 2), vl.Ageing(alpha - 1, 2 * (alpha - 2))
 
 
-@pytest.mark.parametrize("alpha", [None, 2.2, 2.5, 2.51, 3, 3.01, 3.5, 12])
+@pytest.mark.parametrize("alpha", [2.2, 2.5, 2.51, 3, 3.01, 3.5, 12])
 def test_they_give_the_closed_forms_and_their_infinities(alpha):
     closed, general = twins(alpha)
     calls = [(theory.extremal_interval, [LINKS]), (theory.least_wait, [LINKS])]
@@ -48,6 +47,12 @@ def test_the_first_of_many_clocks_agrees_with_draws(law):
     assert share.value == pytest.approx(1 / 3, abs=4 * share.error)
     from_an_instant = (law.variance + law.mean**2) / (2 * law.mean)
     assert theory.least_wait(law, 1) == pytest.approx(from_an_instant, rel=1e-6)
+
+
+def test_a_scipy_distribution_is_taken_as_it_is():
+    for formula, arguments in (theory.least_wait, [LINKS]), (theory.sojourn_mean, [AGES, "a"]):
+        expected = formula(vl.PowerLaw(3.5), *arguments)
+        np.testing.assert_allclose(formula(stats.lomax(2.5, scale=1.5), *arguments), expected, 1e-7)
 
 
 def test_a_number_gives_a_number():

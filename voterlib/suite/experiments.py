@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from voterlib.inputs.graphs import Circulant, Graph, complete, extended_ring, random_regular, ring
 from voterlib.inputs.laws import Ageing, Exponential, Law, PowerLaw
+from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.tails import tail_bound
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate
@@ -17,7 +18,7 @@ SPANS = {"2 < α < 3": (2.25, 2.5, 2.75), "3 < α < 4": (3.25, 3.5, 3.75)}
 
 def ring_paths(study: Study, n: int, law: Law) -> list[Trajectory]:
     """List a `Trajectory` for each of the study's runs on a ring of `n` nodes, as in Fig. 2."""
-    seed = study.seed_for("fig2", law)
+    seed = study.seed_for("fig2", as_law(law))
     return [trajectory(ring(n), law, seed=seed, run=run) for run in range(study.runs)]
 
 

@@ -16,6 +16,7 @@ from voterlib.inputs import checks
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Law
+from voterlib.inputs.scipy_law import as_law
 from voterlib.results import statistics
 from voterlib.results.statistics import Estimate
 from voterlib.running.recording import trajectory
@@ -78,7 +79,7 @@ def measure_waits(
     stopped at the clock time ``max_time``. Its last, unfinished wait then adds time but no flip,
     which keeps the scaled wait of Poisson clocks at 1.
     """
-    graph = as_graph(graph)
+    graph, law = as_graph(graph), as_law(law)
     first = checks.integer("skipped", skipped, 0) * graph.n_nodes
     columns = graph.n_links + 1
     time, flips = np.zeros((2, checks.integer("runs", runs, 1), columns))

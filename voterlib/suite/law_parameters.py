@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from voterlib.inputs.laws import Exponential, Law, PowerLaw, parse_law
-from voterlib.theory.formulas import as_law
+from voterlib.inputs.scipy_law import as_law
 
 # Each parameter for exponents, and the parameter for laws that can take its place.
 ALTERNATIVES = {"alpha": "law", "alphas": "law", "heavy_alpha": "heavy_law"}

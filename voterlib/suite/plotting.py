@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib import colors, ticker
 
 from voterlib.inputs.laws import Exponential, Gamma, Law, LogNormal, PowerLaw, Weibull
+from voterlib.inputs.scipy_law import as_law
 from voterlib.results import statistics
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import INFINITE_MEAN, INFINITE_VARIANCE, Estimate
@@ -146,6 +147,7 @@ def style(law: Law) -> dict[str, Any]:
     --------
     styles : Also tells two laws of one family apart.
     """
+    law = as_law(law)
     marker, colour = _LOOKS.get(type(law), ("P", COLOURS[5]))
     if type(law) is PowerLaw and law.variance == math.inf:
         colour = COLOURS[2]

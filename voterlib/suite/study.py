@@ -15,6 +15,7 @@ from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Exponential, Law
 from voterlib.inputs.model import Model
+from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.tails import tail_of
 from voterlib.results import statistics
 from voterlib.results.csv_files import write_csv
@@ -39,7 +40,7 @@ _TEXTS = {
     "model": """
         graph : Graph, networkx graph or SciPy sparse matrix
             The network.
-        law : Law
+        law : Law or SciPy distribution
             The law of the intervals between a clock's events.
         """,
     "rule": """
@@ -228,7 +229,7 @@ class Study:
         Runs
             The time to consensus and the winner of each run.
         """
-        graph = as_graph(graph)
+        graph, law = as_graph(graph), as_law(law)
         keywords = {"runs": self.runs} | self._with_seed(graph, law, rule, options)
         return self._call(simulate, graph, law, **keywords)
 
@@ -255,7 +256,7 @@ class Study:
             share of links that disagree; their standard errors `m_error` and `interfaces_error`;
             and `ongoing`, the share of runs that have not yet agreed.
         """
-        graph = as_graph(graph)
+        graph, law = as_graph(graph), as_law(law)
         keywords = {"runs": self.runs} | self._with_seed(graph, law, rule, options, "curves")
         return self._call(curves, graph, law, times, **keywords)
 
@@ -280,7 +281,7 @@ class Study:
         Estimate
             The mean clock time with its interval, or with the reason why it has none.
         """
-        graph = as_graph(graph)
+        graph, law = as_graph(graph), as_law(law)
         keywords = self._with_seed(graph, law, rule, options, "mean")
         return self._call(mean_time, graph, law, precision, **keywords)
 
@@ -313,7 +314,7 @@ class Study:
         precision can be reached. The runs then stop at a fifth of the study's number, or at 40 if
         that is more, unless `max_runs` is given or the method is "limit".
         """
-        graph = as_graph(graph)
+        graph, law = as_graph(graph), as_law(law)
         if not precision:
             plain = {k: v for k, v in options.items() if k not in ("max_runs", "method")}
             statistic = checks.choice("statistic", plain.pop("statistic", "mean"), tuple(SEARCHES))

@@ -17,13 +17,15 @@ from scipy import integrate, special, stats
 from voterlib.arrays import Floats
 from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
-from voterlib.inputs.laws import Exponential, Law, PowerLaw
+from voterlib.inputs.base_law import is_unchanged, require_own_formulas
+from voterlib.inputs.laws import Law, PowerLaw, is_exponential
 from voterlib.inputs.model import Model
+from voterlib.inputs.scipy_law import as_law
 from voterlib.theory import waits
 
 _TEXTS = {
     "law": """
-        law : Law
+        law : Law or SciPy distribution
             The law of the intervals between a link's events.
         """,
     "age": """
@@ -105,10 +107,10 @@ def sojourn_density(law: Law, s: ArrayLike, age: ArrayLike, case: str) -> Floats
     """
     s, age = np.broadcast_arrays(_numbers("s", s, 0), _numbers("age", age, 0))
     checks.choice("case", case, ("a", "b"))
-    law = as_law(law)
-    if type(law) is Exponential:
+    law = _checked(law)
+    if is_exponential(law):
         return np.exp(-s / law.mean) / law.mean
-    if type(law) is not PowerLaw:  # a subclass may have other intervals than its parent
+    if not is_unchanged(law, PowerLaw):
         return waits.density(law, s, age, case)
     index, scale = _remaining_wait(law, age, case)
     return index / scale * np.exp(-(index + 1) * np.log1p(s / scale))
@@ -152,10 +154,10 @@ def sojourn_mean(law: Law, age: ArrayLike, case: str) -> Floats:
     """
     age = _numbers("age", age, 0)
     checks.choice("case", case, ("a", "b"))
-    law = as_law(law)
-    if type(law) is Exponential:
+    law = _checked(law)
+    if is_exponential(law):
         return law.mean * np.ones_like(age)
-    if type(law) is not PowerLaw:
+    if not is_unchanged(law, PowerLaw):
         return waits.mean(law, age, case)
     return _lomax_mean(*_remaining_wait(law, age, case))
 
@@ -384,12 +386,12 @@ def extremal_interval(law: Law, links: ArrayLike) -> Floats:
     exponential clocks (Eq. 26). For a power law it is c * (exp(h / (alpha - 2)) - 1), with
     c = mean * (alpha - 2) (Eq. 28). `vl.theory.least_wait` gives the exact mean.
     """
-    law, links = as_law(law), _numbers("links", links, 1)
+    law, links = _checked(law), _numbers("links", links, 1)
     with np.errstate(divide="ignore", over="ignore"):
         hazard = -np.log1p(-1 / links)  # cumulative, up to the estimate
-        if type(law) is Exponential:
+        if is_exponential(law):
             return law.mean * hazard
-        if type(law) is not PowerLaw:
+        if not is_unchanged(law, PowerLaw):
             return waits.extremal(law, links)
         index, scale = _remaining_wait(law, 0.0, "a")
         return scale * np.expm1(hazard / index)
@@ -419,22 +421,22 @@ def least_wait(law: Law, links: ArrayLike) -> Floats:
     mean / links. For a power law it is c / (links * (alpha - 2) - 1), with c = mean * (alpha - 2),
     and it is infinite unless that denominator is positive.
     """
-    law, links = as_law(law), _numbers("links", links, 1)
-    if type(law) is Exponential:
+    law, links = _checked(law), _numbers("links", links, 1)
+    if is_exponential(law):
         return law.mean / links
-    if type(law) is not PowerLaw:
+    if not is_unchanged(law, PowerLaw):
         return waits.least(law, links)
     index, scale = _remaining_wait(law, 0.0, "a")
     return _lomax_mean(links * index, scale)
 
 
-def as_law(law: Any) -> Law:
-    if not isinstance(law, Law):
-        raise TypeError(f"law must be a law, such as vl.PowerLaw(3.5), not {law!r}")
+def _checked(law: Any) -> Law:
+    law = as_law(law)
+    require_own_formulas(law)
     return law
 
 
-def _remaining_wait(law: PowerLaw, age: Floats | float, case: str) -> tuple[float, Floats | float]:
+def _remaining_wait(law: Any, age: Floats | float, case: str) -> tuple[float, Floats | float]:
     """The index and scale of a power-law clock's wait for its next event.
 
     The wait exceeds s with the chance (1 + s/scale)^-index, which is the Lomax distribution.
