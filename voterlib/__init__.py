@@ -21,7 +21,7 @@ import lazy_loader
 
 from voterlib import aliases
 
-__version__ = "1.5.0"
+__version__ = "1.6.0"
 
 aliases.install()
 _MODULES = ("exact", "interval_fits", "plotting", "statistics", "tails", "theory", "timing")
