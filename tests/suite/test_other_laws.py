@@ -58,6 +58,14 @@ def test_fig4_averages_the_wait_of_another_law_over_the_ages(tmp_path):
     assert vl.theory.sojourn_mean(law, table.value["mean age"], "b") > truth.value + 2 * tolerance
 
 
+@pytest.mark.notebooks
+def test_the_consistency_checks_take_a_law_and_name_those_that_do_not_apply(tmp_path):
+    seen = run_notebook("11_consistency", tmp_path, law="scipy:lomax,1.4")
+    assert "lomax(1.4)" in seen.labels and "α" not in seen.text + seen.labels
+    left_out = seen.text.rpartition("We left out ")[2]
+    assert all(check in left_out for check in ("thinning", "case (a)", "fair coin", "ring(60)"))
+
+
 def test_an_average_over_ages_has_no_interval_if_the_variance_is_infinite(tmp_path):
     study = vl.Study(tmp_path, runs=20)
     average = ages.over_ages(abs, study, vl.ring(6), vl.PowerLaw(2.9), None)

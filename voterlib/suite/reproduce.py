@@ -2,8 +2,7 @@
 
 Each notebook draws into a scratch folder, and its files move to the output folder through the
 manifest, so that no notebook can overwrite anything. One that fails replaces nothing of an earlier
-run that succeeded. Runs go straight to the store, from which an
-interrupted reproduction resumes.
+run that succeeded. Runs go straight to the store, from which an interrupted reproduction resumes.
 """
 
 import math
@@ -25,11 +24,12 @@ from papermill.translators import translate_parameters
 
 from voterlib.inputs import checks
 from voterlib.running.progress import LOG_SECONDS, Bar
-from voterlib.suite import kernels, law_parameters, parameters, report, sources
+from voterlib.suite import kernels, parameters, report, sources
 from voterlib.suite.book import BookError, fixed_pages
 from voterlib.suite.book import build as build_book
 from voterlib.suite.contents import CLAIMS
 from voterlib.suite.manifest import OutputFolder
+from voterlib.suite.overrides import checked_values, suited_values
 from voterlib.suite.own_run import FAILED, OwnRun
 
 SOURCE = sources.NOTEBOOKS
@@ -65,7 +65,7 @@ def reproduce(
     checks.integer("jobs", jobs, 1)
     published = {path.stem: nbformat.read(path, as_version=4) for path in select(())}
     notebooks = {path.stem: published[path.stem] for path in select(names)}
-    values = _parameter_values(notebooks, profile, overrides or {})
+    values = checked_values(notebooks, profile, overrides or {})
     if scheduler:
         from voterlib.running.cluster import connect
 
@@ -91,10 +91,11 @@ def reproduce(
         failures += _run_in_parallel(run, [CLAIMS], jobs, stopping)
 
     result = f"see {folder.root}"
-    asked = {stem: _suited(published[stem], profile, overrides or {}) for stem in published}
+    asked = {stem: suited_values(published[stem], profile, overrides or {}) for stem in published}
     try:
         files = finished_files(folder)
-        executed, failed = (_saved(folder, where, published) for where in ("notebooks", FAILED))
+        shown = [stem for stem in published if f"notebooks/{stem}.ipynb" in files]
+        executed, failed = _saved(folder, "notebooks", shown), _saved(folder, FAILED, published)
         own = OwnRun(str(out), str(store or ""), published, executed, failed, asked)
         _write_report_and_book(folder, files, own, book)
         if book:
@@ -206,50 +207,6 @@ def products(stem: str, notebook: NotebookNode) -> list[str]:
     names += [f"figures/{name}.csv" for name in tables if name not in figures]
     names += [f"figures/{name}" for name in re.findall(r"""\.path\(["']([\w.-]+)["']""", code)]
     return [f"notebooks/{stem}.ipynb", f"notebooks/{stem}.html", *names]
-
-
-def _parameter_values(
-    notebooks: Mapping[str, NotebookNode], profile: str, overrides: Mapping[str, str]
-) -> dict[str, dict[str, Any]]:
-    """Each notebook's parameters: its profile, and over that the overrides that it declares."""
-    defaults = {stem: parameters.defaults(notebook) for stem, notebook in notebooks.items()}
-    known = {name for names in defaults.values() for name in names}.difference(parameters.PLACES)
-    for name in overrides:
-        if name in parameters.PLACES:
-            raise ValueError(f"set {name} with --{name}, not with -p")
-        if name not in known:
-            hint = parameters.suggestion(name, known)
-            raise ValueError(f"no parameter {name!r} in the chosen notebooks: {hint}")
-    values = {}
-    for stem, declared in defaults.items():
-        preset = parameters.profile(notebooks[stem], profile)
-        if unknown := sorted(preset.keys() - declared.keys()):
-            raise ValueError(f"the {profile} profile of {stem} sets unknown parameters {unknown}")
-        try:
-            values[stem] = preset | _overridden(declared, overrides)
-        except ValueError as error:
-            raise ValueError(f"{stem}: {error}") from None
-    return values
-
-
-def _overridden(defaults: Mapping[str, Any], overrides: Mapping[str, str]) -> dict[str, Any]:
-    """The values of those overrides that are among a notebook's parameters, if they suit it."""
-    values = {
-        name: parameters.parse(name, text, defaults[name])
-        for name, text in overrides.items()
-        if name in defaults
-    }
-    law_parameters.reconciled({**defaults, **values}, defaults, given=values)
-    return values
-
-
-def _suited(notebook: NotebookNode, profile: str, overrides: Mapping[str, str]) -> dict[str, Any]:
-    """The parameters that a command would give a notebook, less the overrides that it refuses."""
-    values, defaults = parameters.profile(notebook, profile), parameters.defaults(notebook)
-    for name, text in overrides.items():
-        with suppress(ValueError):
-            values |= _overridden(defaults, {name: text})
-    return values
 
 
 def _run(
