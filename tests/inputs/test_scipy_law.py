@@ -221,7 +221,7 @@ def test_laws_compare_by_value_and_have_short_names():
     others = [vl.as_law(stats.fisk(3)), vl.ScipyLaw(stats.fisk(3), 1, tail=4), vl.PowerLaw(3)]
     assert law not in others and vl.as_law(law) is law
     assert (repr(law), in_words(law)) == ("ScipyLaw(fisk(3), mean=1)", "fisk(3)")
-    assert in_words(stats.uniform(1, 2)) == "uniform(loc=1, scale=2)"
+    assert in_words(stats.uniform(1, 2)) == "uniform(loc=1, scale=2), mean = 2"
 
     make = "vl.as_law(stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=5, b=6)]))"
     program = f"import voterlib as vl; from scipy import stats; print({make})"

@@ -121,3 +121,11 @@ def test_fresh_numbers_are_told_from_lasting_ones_by_who_keeps_their_partners():
         G(in_three_parts(others))
     same = [others[0][:120], others[0][30:150], others[0][60:]]
     assert G(in_three_parts(same)).n_links == 180
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_channels_of_a_sparse_log_are_no_groups_of_their_own(seed):
+    rng = np.random.default_rng(seed)
+    log = pd.DataFrame([rng.choice(200, 2, replace=False) for _ in range(600)]).map("u{}".format)
+    log = log.set_axis(["sender", "receiver"], axis=1).assign(time=np.arange(600))
+    assert C(log.assign(channel=rng.choice(["sms", "call", "email"], 600))).n_contacts == 600

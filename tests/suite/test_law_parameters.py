@@ -1,12 +1,15 @@
 """A notebook's laws, in each of the forms in which papermill or a person hands them over."""
 
+import nbformat
 import pytest
 import yaml
 from scipy import stats
 
 import voterlib as vl
 from voterlib.cli import main
+from voterlib.suite import reproduce
 from voterlib.suite.law_parameters import exponents, one_law, reconciled, several_laws
+from voterlib.suite.overrides import suited_values
 
 TWO = [vl.PowerLawCutoff(1.5, 100), vl.Weibull(0.5)]
 DEFAULTS = {"alphas": [3.5, 2.5], "law": ""}
@@ -46,6 +49,18 @@ def test_a_study_resumes_the_runs_of_a_scipy_distribution(tmp_path):
     for distribution in (first, second):
         study.simulate(vl.ring(4), distribution)
     assert len(vl.Store(study.store).entries()) == 1
+
+
+@pytest.mark.parametrize("value", ["[weibull:0.5, 3.5]", "weibull:0.5 3.5", ["weibull:0.5", 3.5]])
+def test_an_exponent_after_a_whole_law_is_a_law_of_its_own(value):
+    assert several_laws(value) == [vl.Weibull(0.5), vl.PowerLaw(3.5)]
+    assert one_law("weibull:0.5,3.5") == vl.Weibull(0.5, mean=3.5)
+
+
+def test_a_notebook_that_takes_one_law_is_offered_the_first():
+    notebook = nbformat.read(reproduce.SOURCE / "06_fig4_ring.ipynb", as_version=4)
+    flags = {"law": "gamma:3 weibull:0.5", "rule": "voter", "alphas": "3,4", "runs": "1,2"}
+    assert suited_values(notebook, "paper", flags) == {"law": "gamma:3", "rule": "voter"}
 
 
 def test_only_the_papers_laws_have_exponents():

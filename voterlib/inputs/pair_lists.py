@@ -13,6 +13,7 @@ from voterlib.inputs.graphs import Graph, merge_repeated_links, pair_codes
 _NEARLY_ALL = 0.8
 _FEWEST_LINKS = 4  # a triangle is complete by accident
 _IN_MOST_GROUPS = 0.7  # the share of the groups that use the first label, if each starts afresh
+_MANY_REPEATS = 4  # where so many are due, chance leaves none in 2% of the lists
 _LIKE_CHANCE = 2  # the factor within which a count agrees with what chance gives
 
 
@@ -57,7 +58,8 @@ def groups_reuse_labels(n: int, pairs: NDArray[Any], group: NDArray[Any]) -> boo
     `group` numbers the group of each row from 0. Some label must occur in most groups and some pair
     in several, and two of these three signs must show:
 
-    - The groups are set apart, as blocks of rows or as lists in which no pair occurs twice.
+    - The groups are set apart, as blocks of rows or as lists in which no pair occurs twice, as
+      one would by chance.
     - Each takes the first few labels, and they differ in how many.
     - They share pairs no more than chance has it, whereas the same people keep their partners.
     """
@@ -73,11 +75,19 @@ def groups_reuse_labels(n: int, pairs: NDArray[Any], group: NDArray[Any]) -> boo
     n_listed = len(_distinct(group * n_rows + arrow))
     if n_listed == len(arrows):  # the column only sorts the pairs into kinds
         return False
-    are_set_apart = np.count_nonzero(np.diff(group)) < n_groups or n_listed == n_rows
+    are_lists = n_listed == n_rows and _repeats_by_chance(arrow, group) >= _MANY_REPEATS
+    are_set_apart = np.count_nonzero(np.diff(group)) < n_groups or are_lists
     count_up = (np.diff(groups_of_node) <= 0).all() and groups_of_node[-2] < groups_of_node[0]
     if are_set_apart == count_up:  # the third sign cannot change the answer
         return bool(count_up)
     return _share_pairs_by_chance(n, pairs, group)
+
+
+def _repeats_by_chance(arrow: NDArray[Any], group: NDArray[Any]) -> float:
+    """How often one group would have a pair twice, if rows were dealt to groups at random."""
+    n_rows = len(arrow)
+    same_pair, same_group = (sizes @ (sizes - 1) for sizes in map(np.bincount, (arrow, group)))
+    return float(same_pair / 2 * same_group / (n_rows * (n_rows - 1)))
 
 
 def _share_pairs_by_chance(n: int, pairs: NDArray[Any], group: NDArray[Any]) -> bool:

@@ -20,8 +20,9 @@ def in_words(law: Law) -> str:
     """
     law = as_law(law)
     if isinstance(law, ScipyLaw):
-        given = [f"{name} = {value:.4g}" for name, value in law._given.items()]
-        return ", ".join([law.name, *(part for part in given if part != "mean = 1")])
+        shown = {"mean": law.mean} | law._given
+        numbers = [f"{name} = {value:.4g}" for name, value in shown.items()]
+        return ", ".join([law.name, *(part for part in numbers if part != "mean = 1")])
     if isinstance(law, Empirical):
         return "observed intervals"
     class_name = type(law).__name__

@@ -11,9 +11,9 @@ from voterlib.inputs.scipy_law import as_law
 
 # Each parameter for exponents, and the parameter for laws that can take its place.
 ALTERNATIVES = {"alpha": "law", "alphas": "law", "heavy_alpha": "heavy_law"}
-_BETWEEN_LAWS = re.compile(
-    r"(?<![:\s])[\s,]+(?=[A-Za-z]+\b(?!=))"
-)  # a comma may also be inside one
+_WORD = r"""[^][()'",\s]+"""  # brackets, quotes, commas and spaces stand between words
+# An item is a law with the numbers that follow it closely, as in "cutoff:1.5,100", or one word.
+_ITEM = re.compile(rf"\w+:\s*{_WORD}(?:,(?![A-Za-z]){_WORD})*|{_WORD}")
 
 
 def several_laws(value: Any, name: str = "law") -> list[Law]:
@@ -23,7 +23,7 @@ def several_laws(value: Any, name: str = "law") -> list[Law]:
     that exponent. A law that is given twice counts once. An error calls the parameter `name`.
     """
     try:
-        laws = list(dict.fromkeys(map(_law, _items(value))))
+        laws = list(dict.fromkeys(map(_law, items_of(value))))
     except (TypeError, ValueError) as error:
         raise ValueError(f"parameter {name}: {error}") from None
     if not laws:
@@ -78,24 +78,37 @@ def reconciled(
     return values
 
 
-def _items(value: Any) -> list[Any]:
-    """The laws or numbers in a parameter, one by one."""
-    if not isinstance(value, str):
-        items = list(value) if isinstance(value, Iterable) else [value]
-        if not all(isinstance(item, str | int | float) for item in items):
-            return items
-        value = ",".join(map(str, items))  # YAML splits [cutoff:1.5,100] at its comma
-    text = re.sub(r"""[][()'"]""", "", value).strip()
-    with suppress(ValueError):
-        return [float(number) for number in text.replace(",", " ").split()]
-    return _BETWEEN_LAWS.split(text)
+def items_of(value: Any) -> list[Any]:
+    """The laws in a parameter, one by one."""
+    if isinstance(value, str):
+        value = _ITEM.findall(value)
+    items: list[Any] = []
+    for item in value if isinstance(value, Iterable) else [value]:
+        with suppress(TypeError, ValueError):
+            item = float(item)
+        # YAML splits [cutoff:1.5,100] at its comma, and a person may put a space there.
+        if isinstance(item, float) and items and _lacks_a_number(items[-1]):
+            items[-1] += f",{item:.15g}"
+        else:
+            items.append(item)
+    return items
+
+
+def _lacks_a_number(item: Any) -> bool:
+    if not isinstance(item, str):
+        return False
+    try:
+        parse_law(item)
+    except ValueError:
+        return True
+    return False
 
 
 def _law(item: Any) -> Law:
     if isinstance(item, str):
         law = parse_law(item)
     else:
-        law = PowerLaw(item) if isinstance(item, int | float) else as_law(item)
+        law = PowerLaw(item) if isinstance(item, float) else as_law(item)
     if type(law) is Exponential:
         raise ValueError(
             "exponential clocks are the baseline, with which the notebook compares another law. "
@@ -110,4 +123,4 @@ def _law(item: Any) -> Law:
 
 
 def _as_text(value: Any) -> str:
-    return " ".join(item if isinstance(item, str) else repr(_law(item)) for item in _items(value))
+    return " ".join(item if isinstance(item, str) else repr(_law(item)) for item in items_of(value))

@@ -47,9 +47,14 @@ def _overridden(defaults: Mapping[str, Any], overrides: Mapping[str, str]) -> di
 def suited_values(
     notebook: NotebookNode, profile: str, overrides: Mapping[str, str]
 ) -> dict[str, Any]:
-    """The parameters that a command would give a notebook, less the overrides that it refuses."""
+    """The parameters that a command would give a notebook, less the overrides that it refuses.
+
+    If it takes one law and the command has several, it gets the first.
+    """
     values, defaults = parameters.profile(notebook, profile), parameters.defaults(notebook)
     for name, text in overrides.items():
-        with suppress(ValueError):
-            values |= _overridden(defaults, {name: text})
+        first = law_parameters.items_of(text)[:1] if name == "law" else []
+        for attempt in [*map(str, first), text]:  # the last that suits it stands
+            with suppress(ValueError):
+                values |= _overridden(defaults, {name: attempt})
     return values

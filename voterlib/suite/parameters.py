@@ -112,7 +112,7 @@ def parse(name: str, text: str, default: Any) -> Any:
             if name in _THIRD_CHOICE:
                 choices = f"true, false or {_THIRD_CHOICE[name]}"
             raise ValueError(f"parameter {name} must be {choices}, not {text!r}")
-    elif isinstance(default, int | float) and isinstance(value, str | bool):
+    elif isinstance(default, int | float) and isinstance(value, str | bool | list | dict):
         raise ValueError(f"parameter {name} must be a number, not {text!r}")
     return value if isinstance(default, float) else as_int_if_whole(value)
 
