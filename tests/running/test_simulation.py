@@ -160,3 +160,9 @@ def test_simulating_loads_no_heavy_package():
         "print({'matplotlib', 'sympy', 'IPython', 'dask', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_bursty_voters_on_a_ring_are_traced_backwards():
+    """Forwards, the neighbours of a silent node flip many times more often than links make them."""
+    options = {"runs": 1, "seed": 1, "max_time": 1e6}
+    assert vl.simulate(vl.ring(100), vl.PowerLaw(2.5), rule="voter", **options).engine == "dual"

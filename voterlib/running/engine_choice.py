@@ -149,6 +149,8 @@ def _expected_steps(model: Model, law: Clock, tail: float, horizon: float, k: fl
         flips = events / (3 if k > 2.5 else 12)
     else:  # flips come early in a run, the more so on a graph that is like a ring
         flips = n * n * share * (1 - share) * share_played ** (0.5 if k < 2.5 else 0.8)
+        if model.rule == "voter" and model.ages == "equilibrium":
+            flips *= _slowdown(model, law, tail)  # a silent node's neighbours flip back and forth
         flips = min(flips, events / 2)
 
     hops_of_last_walkers = 3.5 * (poisson_events if model.rule == "voter" else events) / n
