@@ -89,8 +89,8 @@ FAULTS = {
     ),
     "the dual's average is one walker out": (
         "running/estimators.py",
-        "np.arange(1.0, model.graph.n_nodes)",
-        "np.arange(2.0, model.graph.n_nodes + 1)",
+        "np.arange(1.0, self.model.graph.n_nodes)",
+        "np.arange(2.0, self.model.graph.n_nodes + 1)",
     ),
     "the blocked time takes the mean of the wrong gap": (
         "engines/blocking.py",

@@ -1,7 +1,7 @@
 """The method "blocked". Values must lie within four standard errors of the truth."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
@@ -13,7 +13,7 @@ from voterlib.engines import blocking, clocks, jit
 from voterlib.inputs import first_waits
 from voterlib.inputs.model import Model
 from voterlib.results import statistics
-from voterlib.running import blocked_choice, encoding, estimators
+from voterlib.running import encoding, estimators, method_choice
 from voterlib.running.job import Job
 
 RULES = ["link", "voter", "invasion"]
@@ -143,8 +143,8 @@ def test_an_infinite_variance_gets_an_interval_by_itself(graph, rule, alpha, mea
 def test_the_intervals_cover_where_those_of_a_plain_average_do_not(graph, alpha):
     """Over 400 samples, the standard error of the share is 1.1%."""
     model = Model.checked(graph, vl.PowerLaw(alpha), "link", 0.5, None, None)
-    estimator = estimators.blocked(model)
-    job = replace(Job.of(model, "dual", seed=1), sums=estimator.sums, blocked=estimator.blocked)
+    estimator = estimators.Blocked(model)
+    job = estimator.equip(Job.of(model, "dual", seed=1))
     runs = job.compute(0, 400 * 100)
     truth = runs["sum_blocked"].mean()
 
@@ -152,7 +152,7 @@ def test_the_intervals_cover_where_those_of_a_plain_average_do_not(graph, alpha)
         return np.mean([estimate.low <= truth <= estimate.high for estimate in estimates])
 
     ours = [
-        statistics.skewed_mean(sample, estimator.least_variance(sample.mean()))
+        statistics.skewed_mean(sample, estimator.variance_at_mean(sample.mean()))
         for sample in runs["sum_blocked"].reshape(400, -1)
     ]
     plain = map(statistics.skewed_mean, runs["time"].reshape(400, -1))
@@ -195,8 +195,8 @@ def test_the_formulas_of_a_users_law_are_not_trusted_unasked():
         pass
 
     model = Model.checked(nx.path_graph(4), Mine(3.5), "link", 0.5, None, None)
-    assert "by name" in blocked_choice.why_not(model)
-    assert not estimators.obstacle("blocked", model)
+    assert "by name" in method_choice.why_not_blocked(model)
+    assert not estimators.Blocked.obstacle(model)
 
 
 @pytest.mark.parametrize(

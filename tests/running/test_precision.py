@@ -74,7 +74,7 @@ def test_the_modes_add_no_bias_and_take_out_scatter(engine, tmp_path):
     for name in MODE_SUMS:
         assert abs(runs.columns[name].mean()) < 4 * stats.sem(runs.columns[name])
     without = vl.Runs({k: v for k, v in runs.columns.items() if k not in MODE_SUMS}, runs.about)
-    estimator = estimators.controls(Model.checked(graph, POISSON, "link", 0.4, None, "w"))
+    estimator = estimators.Controls(Model.checked(graph, POISSON, "link", 0.4, None, "w"))
     assert estimator.mean(runs, 0).error < 0.9 * estimator.mean(without, 0).error
 
 

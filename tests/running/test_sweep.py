@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import astuple
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -13,6 +14,7 @@ import pytest
 
 import voterlib as vl
 from benchmarks.coverage import InCallingThread
+from voterlib.results.reasons import Reasons
 from voterlib.running import dispatch, progress
 from voterlib.running.sweeping import estimates
 
@@ -96,8 +98,49 @@ def test_a_study_with_no_precision_makes_its_number_of_runs(tmp_path):
     with warnings.catch_warnings(action="error"):
         row = study.sweep(PATH, MILD, 0).iloc[0]
     assert (row.runs, row.baseline_runs, row.reason) == (300, 3000, "") and row.low < row.high
-    plain = [study.simulate(PATH, law) for law in (MILD, vl.Exponential())]
-    assert study.slowdown(PATH, MILD, 0, statistic="median") == vl.statistics.median_ratio(*plain)
+    assert study.slowdown(PATH, MILD, 0).bottom.runs == 3000
+
+    runs = study.simulate(PATH, MILD)
+    poisson = vl.simulate(PATH, vl.Exponential(), runs=3000, seed=runs.seed ^ 1)
+    for statistic, ratio_of in (
+        ("mean", vl.statistics.ratio),
+        ("median", vl.statistics.median_ratio),
+    ):
+        found, plain = study.slowdown(PATH, MILD, 0, statistic=statistic), ratio_of(runs, poisson)
+        assert astuple(found)[:4] == astuple(plain)[:4]
+
+
+@pytest.mark.parametrize("statistic", ["mean", "median"])
+@pytest.mark.parametrize("runs", [1, 7, 50, 777])
+def test_a_fixed_number_of_runs_is_made_whatever_the_precision(runs, statistic):
+    options = dict(runs=runs, statistic=statistic, initial=[0, 0, 1, 1], seed=1)
+    with warnings.catch_warnings(action="error"):
+        for precision in (0.9, 0.001):
+            found = vl.slowdown(nx.path_graph(4), MILD, precision, **options)
+            assert (found.runs, found.bottom.runs, found.method) == (runs, 10 * runs, "plain")
+            assert not found.reasons.stopped_at_cap
+        table = vl.sweep({"a": nx.path_graph(4), "b": [nx.path_graph(4)] * 2}, MILD, **options)
+    assert list(table.runs) == [runs, 2 * runs]
+    if runs >= 50:
+        assert list(table.reason) == ["", ""]
+
+
+@pytest.mark.parametrize("options", [{"max_runs": 100}, {"method": "controls"}])
+def test_a_fixed_number_of_runs_excludes_a_cap_and_other_methods(options):
+    with pytest.raises(ValueError, match="excludes max_runs and other methods"):
+        vl.mean_time(PATH, MILD, runs=50, **options)
+
+
+def test_rewording_the_remarks_changes_no_number(monkeypatch):
+    def numbers():
+        laws = [MILD, vl.PowerLaw(2.6)]
+        table = vl.sweep({"ring": vl.ring(6), "family": [PATH] * 8}, MILD, 0.2, seed=1)
+        cut = vl.sweep(vl.ring(6), laws, 0.2, max_time=5, seed=1)
+        return pd.concat([table, cut]).drop(columns="reason")
+
+    before = numbers()
+    monkeypatch.setattr(Reasons, "remark", lambda reasons: "infinite variance; stopped at the cap")
+    pd.testing.assert_frame_equal(numbers(), before)
 
 
 @pytest.mark.parametrize(

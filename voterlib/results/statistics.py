@@ -22,6 +22,7 @@ from numpy.typing import ArrayLike, NDArray
 from voterlib.arrays import Floats
 from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
+from voterlib.results.reasons import Reasons
 
 # The other names of this module serve the library, and may change in any release.
 __all__ = [
@@ -126,6 +127,9 @@ class Estimate:
         The seed with which `vl.mean_time` or `vl.slowdown` finds it again.
     seed_was_drawn : bool, default False
         Whether that seed was drawn, and not given. It is then printed with the estimate.
+    reasons : object, optional
+        The facts from which `vl.mean_time` or `vl.slowdown` worded `remark`. They serve the
+        library, and may change in any release.
 
     Examples
     --------
@@ -147,6 +151,7 @@ class Estimate:
     method: str = ""
     seed: int | None = field(default=None, compare=False)
     seed_was_drawn: bool = field(default=False, compare=False)
+    reasons: Reasons = field(default=Reasons(), compare=False)
 
     @classmethod
     def normal(cls, value: float, error: float) -> Estimate:
@@ -204,6 +209,11 @@ class Estimate:
             notes.append(f"seed {self.seed}")
         text = prefix + number(self.value)
         return f"{text} ({'; '.join(notes)})" if notes else text
+
+
+def explained(estimate: Estimate, reasons: Reasons, **changes: Any) -> Estimate:
+    """The estimate with these reasons, the remark that words them, and any other changes."""
+    return replace(estimate, reasons=reasons, remark=reasons.remark(), **changes)
 
 
 def number(x: float) -> str:

@@ -9,7 +9,8 @@ The paper's plain case goes this way:
 
 None of the other modules is needed to follow that. `engine_choice` picks the fastest engine.
 `averaging`, `precision`, `sweeping`, `recording` and `replaying` hold the other public functions,
-and `parameter_docs` the text that their docstrings share. `mean_search`, with `estimators` and
-`blocked_choice`, finds a mean to a precision, and `median_search` a median. `cluster`, `interrupts`
-and `progress` look after Dask, Ctrl-C and the progress bar.
+and `parameter_docs` the text that their docstrings share. A `request` asks for a precision or a
+number of runs. `mean_search` meets it for a mean, with the `estimators` that `method_choice` picks,
+and `median_search` for a median. `cluster`, `interrupts` and `progress` look after Dask, Ctrl-C and
+the progress bar.
 """

@@ -13,11 +13,12 @@ from voterlib.inputs.laws import is_exponential
 from voterlib.inputs.model import Model
 from voterlib.inputs.silences import Spread, spread_of
 from voterlib.results import statistics
+from voterlib.results.reasons import Reasons
 from voterlib.results.runs import Runs
-from voterlib.results.statistics import Estimate
+from voterlib.results.statistics import Estimate, explained
 from voterlib.running import dispatch, encoding, engine_choice
 from voterlib.running.job import Job
-from voterlib.running.mean_search import USUAL_CAP, Request, relative_half_width
+from voterlib.running.request import USUAL_CAP, Request, relative_half_width
 from voterlib.running.simulation import about_runs
 
 FIRST_RUNS = 20  # which find the limit
@@ -35,26 +36,28 @@ def estimate_median(model: Model, request: Request) -> Estimate:
     spread = spread_of(model)
     engine = choose_engine(model, request, spread.tail.bound)
     limit, last_limit = _limits(model)
-    count, runs = FIRST_RUNS, None
+    count, runs = min(FIRST_RUNS, request.cap(FIRST_RUNS)), None
     while True:
         runs = _runs_cut_at(limit, model, engine, spread, request, count, runs)
-        median = replace(statistics.quantile(runs), runs=count, method="plain")
+        reasons = Reasons(f"the median of {count:,} runs")
+        median = explained(statistics.quantile(runs), reasons, runs=count, method="plain")
         is_open = median.high == math.inf
         if is_open and limit < last_limit:
             limit, runs = min(4 * limit, last_limit), None
             continue
 
-        cap = request.max_runs or (CAP_IF_OPEN if is_open else USUAL_CAP)
-        if is_open and (count >= cap or median.low >= limit):
-            cut = f"{runs.censored.sum():,} of {count:,} runs had not agreed by time {limit:g}"
-            return replace(median, remark=f"{cut}: set a higher max_time")
-        half_width = relative_half_width(median)
-        is_precise = half_width <= request.precision or median.high == 0
-        if is_precise and count >= LEAST_RUNS:
-            return replace(median, remark=f"the median of {count:,} runs")
+        cap = request.cap(CAP_IF_OPEN if is_open else USUAL_CAP)
+        is_hopeless = median.low >= limit and not request.runs
+        if is_open and runs.censored.any() and (count >= cap or is_hopeless):
+            cut = int(runs.censored.sum())
+            return explained(median, replace(reasons, cut_short_at=limit, runs_cut_short=cut))
+        has_enough_runs = count >= (request.runs or LEAST_RUNS)
+        if has_enough_runs and (request.is_met_by(median) or median.high == 0):
+            return median
         if count >= cap:
-            return replace(median, remark=f"stopped at the cap: the median of {count:,} runs")
-        count = min(_next_count(count, half_width / request.precision), cap)
+            return explained(median, replace(reasons, stopped_at_cap=True))
+        times_too_wide = relative_half_width(median) / request.precision
+        count = request.runs or min(_next_count(count, times_too_wide), cap)
 
 
 def choose_engine(model: Model, request: Request, tail_bound: float = math.inf) -> str:

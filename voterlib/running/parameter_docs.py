@@ -114,6 +114,11 @@ PARAMETERS = {
             a proved heavy tail or censored runs rule out an interval. It is 20,000 where the tail
             measures too heavy for one, or where rare long silences put the precision out of reach.
         """,
+    "fixed_runs": """
+        runs : int, optional
+            Make exactly this many plain runs, as the paper does, whatever precision they give. It
+            excludes `max_runs`, and any method but "plain".
+        """,
     "method": """
         method : {"auto", "controls", "dual", "blocked", "plain", "limit"}, default "auto"
             How the runs are turned into a mean. "plain" averages their times. "controls" takes out

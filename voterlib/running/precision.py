@@ -14,22 +14,19 @@ from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
 from voterlib.inputs.laws import Exponential, Law
 from voterlib.inputs.model import Model
+from voterlib.inputs.silences import Spread
 from voterlib.results import statistics
 from voterlib.results.statistics import Estimate
 from voterlib.results.store import Store
-from voterlib.running import dispatch
-from voterlib.running.mean_search import (
-    PILOT_RUNS,
-    Request,
-    check_method,
-    estimate_mean,
-    relative_half_width,
-)
+from voterlib.running import dispatch, estimators, method_choice
+from voterlib.running.mean_search import estimate_mean
 from voterlib.running.median_search import choose_engine, estimate_median
 from voterlib.running.parameter_docs import PARAMETERS
+from voterlib.running.request import Request, relative_half_width
 from voterlib.theory.formulas import poisson_time
 
 BASELINE_SHARE = 0.6  # of the precision of a slowdown, to which its baseline is simulated
+BASELINE_RUNS = 10  # for each run under the law, where their number is fixed or capped
 SEARCHES = {"mean": estimate_mean, "median": estimate_median}  # for each statistic
 
 
@@ -63,6 +60,7 @@ def mean_time(
     seed: int | None = None,
     max_time: float | None = None,
     max_runs: int | None = None,
+    runs: int | None = None,
     method: str = "auto",
     engine: str = "auto",
     workers: int | None = None,
@@ -90,6 +88,7 @@ def mean_time(
     {seed}
     {max_time}
     {max_runs}
+    {fixed_runs}
     {method}
     {engine}
     {workers}
@@ -147,10 +146,10 @@ def mean_time(
     variant = dict(ages=ages, reset=reset, opinions=opinions, zealots=zealots)
     model = Model.checked(graph, law, rule, initial, max_time, weight, **variant)
     model.require_consensus()
-    options = dispatch.check_options(PILOT_RUNS, workers, store, executor, progress)
-    request = Request(precision, checks.seed(seed), max_runs, method, engine, weight, options)
+    options = dispatch.check_options(1, workers, store, executor, progress)
+    request = Request(precision, checks.seed(seed), max_runs, runs, method, engine, weight, options)
     estimate = estimate_mean(model, request)
-    _warn_if_imprecise(estimate, precision)
+    _warn_if_imprecise(estimate, request)
     return replace(estimate, seed=request.seed, seed_was_drawn=seed is None)
 
 
@@ -166,6 +165,7 @@ def slowdown(
     seed: int | None = None,
     max_time: float | None = None,
     max_runs: int | None = None,
+    runs: int | None = None,
     method: str = "auto",
     engine: str = "auto",
     workers: int | None = None,
@@ -194,6 +194,7 @@ def slowdown(
     {seed}
     {max_time}
     {max_runs}
+    {fixed_runs}
     {method}
     {engine}
     {workers}
@@ -238,7 +239,7 @@ def slowdown(
     -----
     With two opinions and no weights, directions or zealots, the baseline has a closed form on a
     complete graph, and on a ring that starts from fair coins or from one domain of each opinion.
-    Otherwise it is simulated independently, with up to ten times `max_runs` runs.
+    Otherwise it is simulated independently, with ten times `runs`, or up to ten times `max_runs`.
 
     The two means share the precision. On a logarithmic scale their errors add in quadrature, and
     may come to log(1 + precision). A simulated baseline may use 0.6 of that, and the mean under
@@ -260,14 +261,13 @@ def slowdown(
     variant = dict(ages=ages, reset=reset, opinions=opinions, zealots=zealots)
     model = Model.checked(graph, law, rule, initial, max_time, weight, **variant)
     model.require_consensus()
-    options = dispatch.check_options(PILOT_RUNS, workers, store, executor, progress)
-    request = Request(precision, checks.seed(seed), max_runs, method, engine, weight, options)
+    options = dispatch.check_options(1, workers, store, executor, progress)
+    request = Request(precision, checks.seed(seed), max_runs, runs, method, engine, weight, options)
     check_slowdown(model, request, statistic)  # now, and not after the baseline
 
-    # Another seed makes the two times independent.
-    bottom = estimate_baseline(model, replace(request, seed=request.seed ^ 1), statistic)
+    bottom = estimate_baseline(model, replace(request, seed=baseline_seed(request.seed)), statistic)
     ratio = divided_by(bottom, model, request, statistic)
-    _warn_if_imprecise(ratio, precision)
+    _warn_if_imprecise(ratio, request)
     return replace(ratio, seed=request.seed, seed_was_drawn=seed is None)
 
 
@@ -297,6 +297,7 @@ class Ratio(Estimate):
             remark=remark,
             runs=top.runs,
             method=top.method,
+            reasons=top.reasons,
             top=top,
             bottom=bottom,
         )
@@ -333,12 +334,17 @@ def check_slowdown(model: Model, request: Request, statistic: str) -> None:
             "statistic='median'"
         )
     else:
-        check_method(model, request)
+        method_choice.choose(model, Spread(), request)
 
 
 def with_exponential_clocks(model: Model) -> Model:
     """The baseline of a model. Its mean interval is the law's, or 1 if the law has none."""
     return replace(model, law=Exponential(model.law.unit))
+
+
+def baseline_seed(seed: int) -> int:
+    """Another seed, which makes the baseline independent, as the interval of a ratio assumes."""
+    return seed ^ 1
 
 
 def estimate_baseline(model: Model, request: Request, statistic: str) -> Estimate:
@@ -348,26 +354,29 @@ def estimate_baseline(model: Model, request: Request, statistic: str) -> Estimat
     if exact is not None:
         return Estimate(exact, exact, exact, 0.0, remark="exact", method="closed form")
     # Its runs are the cheaper ones, so it gets the smaller share of the error, and the higher cap.
+    asked = estimators.METHODS.get(request.method)
     finer = replace(
         request,
         precision=_baseline_precision(request.precision),
-        method="dual" if request.method == "blocked" else request.method,  # nothing blocks it
-        max_runs=None if request.max_runs is None else 10 * request.max_runs,
+        method=asked.for_baseline() if asked else request.method,
+        max_runs=request.max_runs and BASELINE_RUNS * request.max_runs,
+        runs=request.runs and BASELINE_RUNS * request.runs,
     )
     return SEARCHES[statistic](poisson, finer)
 
 
-def shortfall(estimate: Estimate, precision: float) -> str:
-    """By how much the precision was missed, if more runs would have given it. Otherwise empty."""
-    if not estimate.runs or estimate.heavy or estimate.bound or estimate.high == math.inf:
+def shortfall(estimate: Estimate, request: Request) -> str:
+    """By how much a precision was missed, if more runs would have given it. Otherwise empty."""
+    is_open = estimate.heavy or estimate.bound or estimate.high == math.inf
+    if request.runs or not estimate.runs or is_open:
         return ""
     half_width = relative_half_width(estimate)
-    if half_width <= precision * (1 + 1e-9):  # allowing for rounding
+    if half_width <= request.precision * (1 + 1e-9):  # allowing for rounding
         return ""
     reached = "too little for an interval" if math.isnan(half_width) else f"± {half_width:.2%}"
-    return f"{estimate.runs:,} runs gave {reached}, not ± {precision:.2%}: raise max_runs"
+    return f"{estimate.runs:,} runs gave {reached}, not ± {request.precision:.2%}: raise max_runs"
 
 
-def _warn_if_imprecise(estimate: Estimate, precision: float) -> None:
-    if message := shortfall(estimate, precision):
+def _warn_if_imprecise(estimate: Estimate, request: Request) -> None:
+    if message := shortfall(estimate, request):
         warnings.warn(message, PrecisionWarning, stacklevel=3)

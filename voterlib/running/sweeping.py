@@ -29,7 +29,6 @@ from voterlib.results.statistics import Estimate
 from voterlib.results.store import Store
 from voterlib.running import dispatch
 from voterlib.running.encoding import derived_seed
-from voterlib.running.mean_search import Request, relative_half_width
 from voterlib.running.parameter_docs import PARAMETERS
 from voterlib.running.precision import (
     SEARCHES,
@@ -42,6 +41,7 @@ from voterlib.running.precision import (
     with_exponential_clocks,
 )
 from voterlib.running.progress import Bar, one_meter
+from voterlib.running.request import Request, relative_half_width
 
 RUNS_SHARE = 0.6  # of a family's precision, which the scatter between runs may take up
 COARSEST_MEMBER = 0.05  # a coarser ratio has a bias, which averaging many does not remove
@@ -59,6 +59,7 @@ def sweep(
     seed: int | None = None,
     max_time: float | None = None,
     max_runs: int | None = None,
+    runs: int | None = None,
     method: str = "auto",
     engine: str = "auto",
     workers: int | None = None,
@@ -92,6 +93,7 @@ def sweep(
     {seed}
     {max_time}
     {max_runs}
+    {fixed_runs}
     {method}
     {engine}
     {workers}
@@ -167,7 +169,7 @@ def sweep(
     import pandas as pd
 
     options = dispatch.check_options(1, workers, store, executor, progress)
-    request = Request(precision, checks.seed(seed), max_runs, method, engine, weight, options)
+    request = Request(precision, checks.seed(seed), max_runs, runs, method, engine, weight, options)
     checks.choice("statistic", statistic, tuple(SEARCHES))
     variant = dict(ages=ages, reset=reset, opinions=opinions, zealots=zealots)
     rows = []
@@ -304,6 +306,7 @@ class _Row:
     ratios: list[Ratio] = field(default_factory=list)  # on each graph
     slowdown: Estimate = Estimate(math.nan)
     missed: str = ""  # how far it is from the precision, if more runs or graphs would mend that
+    why_no_interval: str = ""
 
     def measure(
         self, request: Request, statistic: str, baselines: dict[Any, Estimate], bar: Bar
@@ -311,7 +314,7 @@ class _Row:
         """Find the slowdown. Baselines are taken from `baselines`, or added to it."""
         why_infinite = _why_infinite(self.models) if statistic == "mean" else ""
         if why_infinite:
-            self.slowdown = Estimate(math.inf, remark=why_infinite)
+            self.slowdown, self.why_no_interval = Estimate(math.inf), why_infinite
             self.ratios = [Ratio(math.inf, top=self.slowdown)]
             bar.update(len(self.models))
             return
@@ -334,10 +337,12 @@ class _Row:
 
         if self.is_family:
             self.slowdown = _family_mean(self.ratios)
-            self.missed = _family_shortfall(self.slowdown, self.ratios, request.precision, each)
+            self.missed = _family_shortfall(self.slowdown, self.ratios, request, each)
+            self.why_no_interval = _why_family_has_no_interval(self.ratios)
         else:
             self.slowdown = self.ratios[0]
-            self.missed = shortfall(self.slowdown, request.precision)
+            self.missed = shortfall(self.slowdown, request)
+            self.why_no_interval = _why_no_interval(self.slowdown)
 
     def columns(self) -> dict[str, Any]:
         found, ratios = self.slowdown, self.ratios
@@ -349,7 +354,7 @@ class _Row:
             "low": found.low,
             "high": found.high,
             "error": found.error,
-            "reason": self.missed if _has_interval(found) else _why_no_interval(found),
+            "reason": self.why_no_interval or self.missed,
             "graphs": len(self.models),
             "nodes": _average_count([model.graph.n_nodes for model in self.models]),
             "links": _average_count([model.graph.n_links for model in self.models]),
@@ -381,10 +386,10 @@ def _has_interval(estimate: Estimate) -> bool:
     return math.isfinite(estimate.high) and not estimate.bound
 
 
-def _why_no_interval(estimate: Estimate) -> str:
-    if estimate.heavy and estimate.heavy not in estimate.remark:
-        return f"{estimate.heavy}; {estimate.remark}"
-    return estimate.remark
+def _why_no_interval(ratio: Estimate) -> str:
+    if _has_interval(ratio):
+        return ""
+    return f"{ratio.heavy}; {ratio.remark}" if ratio.heavy else ratio.remark
 
 
 def _content(model: Model) -> str:
@@ -418,12 +423,10 @@ def _family_mean(ratios: list[Ratio]) -> Estimate:
     lacking = [ratio for ratio in ratios if not _has_interval(ratio)]
     if lacking:
         bounds = {ratio.bound for ratio in lacking} - {""}
-        example = max(lacking, key=lambda ratio: bool(ratio.heavy))
-        why = f"{len(lacking)} of {count} graphs have no interval: {_why_no_interval(example)}"
         bound = statistics.NO_BOUND if len(bounds) > 1 else "".join(bounds)
-        return Estimate(mean.value, heavy=example.heavy, bound=bound, remark=why)
+        return Estimate(mean.value, heavy=_telling_example(lacking).heavy, bound=bound)
     if count == 1:
-        return Estimate(mean.value, remark="a family of one graph shows no scatter between graphs")
+        return Estimate(mean.value)
     # A few values can agree by luck, more closely than their own errors allow.
     error_of_runs = math.hypot(*(ratio.error for ratio in ratios)) / count
     half_width = max(mean.high - mean.value, statistics.Z * error_of_runs)
@@ -431,9 +434,23 @@ def _family_mean(ratios: list[Ratio]) -> Estimate:
     return Estimate(mean.value, low, high, max(mean.error, error_of_runs))
 
 
-def _family_shortfall(mean: Estimate, ratios: list[Ratio], precision: float, each: float) -> str:
+def _telling_example(lacking: list[Ratio]) -> Ratio:
+    return max(lacking, key=lambda ratio: bool(ratio.heavy))
+
+
+def _why_family_has_no_interval(ratios: list[Ratio]) -> str:
+    if lacking := [ratio for ratio in ratios if not _has_interval(ratio)]:
+        why = _why_no_interval(_telling_example(lacking))
+        return f"{len(lacking)} of {len(ratios)} graphs have no interval: {why}"
+    return "a family of one graph shows no scatter between graphs" if len(ratios) == 1 else ""
+
+
+def _family_shortfall(mean: Estimate, ratios: list[Ratio], request: Request, each: float) -> str:
     """By how much a family missed the precision, and what would mend it; empty if nothing would."""
-    capped = sum(bool(shortfall(ratio, each)) for ratio in ratios)
+    if request.runs:
+        return ""
+    precision = request.precision
+    capped = sum(bool(shortfall(ratio, replace(request, precision=each))) for ratio in ratios)
     raise_cap = f"raise max_runs, at which {capped} of the graphs stopped"
     half_width = relative_half_width(mean)
     if math.isnan(half_width):

@@ -9,7 +9,7 @@ from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Exponential, Law
 from voterlib.results import statistics
 from voterlib.running.averaging import curves
-from voterlib.running.precision import mean_time, slowdown
+from voterlib.running.precision import baseline_seed, mean_time, slowdown
 from voterlib.running.simulation import simulate
 
 Tables = dict[str, pd.DataFrame]  # by the flag that names their file
@@ -17,14 +17,7 @@ Tables = dict[str, pd.DataFrame]  # by the flag that names their file
 
 def _baseline(law: Law) -> tuple[Law, str]:
     """The exponential law to compare with, and its mean in words."""
-    if law.mean == math.inf:
-        return Exponential(1.0), "mean 1"
-    return Exponential(law.mean), "the same mean"
-
-
-def _baseline_seed(seed: int) -> int:
-    """Another seed, which makes the baseline independent, as the interval of a ratio assumes."""
-    return seed ^ 1
+    return Exponential(law.unit), "mean 1" if law.mean == math.inf else "the same mean"
 
 
 def by_precision(graph: Graph, law: Law, precision: float, **options: Any) -> None:
@@ -43,7 +36,7 @@ def by_runs(graph: Graph, law: Law, name: str, seed: int, **options: Any) -> Tab
     runs = simulate(graph, law, seed=seed, **options)
     print(f"\n{runs!r}", flush=True)
     poisson, its_mean = _baseline(law)
-    baseline = simulate(graph, poisson, seed=_baseline_seed(seed), **options)
+    baseline = simulate(graph, poisson, seed=baseline_seed(seed), **options)
     print(f"\n{baseline!r}")
     print(f"\nAgainst exponential clocks of {its_mean}: {statistics.ratio(runs, baseline)}")
     table = runs.to_frame().assign(baseline_time=baseline.time, baseline_censored=baseline.censored)
@@ -58,7 +51,7 @@ def by_times(graph: Graph, law: Law, name: str, times: Any, seed: int, **options
     """Print the averages at the given times under both laws. The table calls the law `name`."""
     poisson, its_mean = _baseline(law)
     ours = curves(graph, law, times, seed=seed, **options)
-    baseline = curves(graph, poisson, times, seed=_baseline_seed(seed), **options)
+    baseline = curves(graph, poisson, times, seed=baseline_seed(seed), **options)
     for title, frame in ((repr(law), ours), (f"Exponential clocks of {its_mean}", baseline)):
         print(f"\n{title}")
         order = frame.filter(like="magnetisation").dropna(axis=1, how="all")

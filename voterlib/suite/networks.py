@@ -148,10 +148,9 @@ def tail_in_words(runs: Runs) -> str:
     if runs.tail_bound > 2:
         return ""
     infinite = "mean" if runs.tail_bound <= 1 else "variance"
-    cause = runs.about.tail_reason.partition(", so Pr")[0]
     return (
-        f"The {infinite} of $T$ is infinite, even if no very long run was seen: {cause}, so "
-        rf"$\Pr(T > t)$ falls no faster than $t^{{-{runs.tail_bound:g}}}$."
+        f"The {infinite} of $T$ is infinite, even if no very long run was seen: "
+        f"{runs.about.tail_reason}."
     )
 
 

@@ -1,10 +1,7 @@
 """What every notebook shares: where runs are kept, where they are computed, where figures go."""
 
 import os
-import tempfile
-import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,29 +10,22 @@ from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Graph
-from voterlib.inputs.laws import Exponential, Law
-from voterlib.inputs.model import Model
+from voterlib.inputs.laws import Law
 from voterlib.inputs.scipy_law import as_law
-from voterlib.inputs.tails import tail_of
-from voterlib.results import statistics
-from voterlib.results.csv_files import write_csv
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate
-from voterlib.running import blocked_choice
 from voterlib.running.averaging import curves
 from voterlib.running.cluster import connect
 from voterlib.running.encoding import derived_seed
-from voterlib.running.precision import SEARCHES, PrecisionWarning, mean_time, slowdown
-from voterlib.running.progress import ipython_shell
+from voterlib.running.precision import mean_time, slowdown
 from voterlib.running.replaying import null_models
 from voterlib.running.simulation import simulate
 from voterlib.running.sweeping import sweep
-from voterlib.suite.manifest import write_whole
-from voterlib.suite.parameters import as_int_if_whole, injected, parse, restore_integers
+from voterlib.suite import effort, running_notebook
+from voterlib.suite.figure_files import FigureFiles
+from voterlib.suite.parameters import as_int_if_whole, parse
 from voterlib.suite.provenance import Provenance
 
-_VARIANT_OPTIONS = ("ages", "reset", "opinions", "zealots", "noise")
-_OUT_OF_REACH = 1e-6  # a precision at which only max_runs stops the runs
 _TEXTS = {
     "model": """
         graph : Graph, networkx graph or SciPy sparse matrix
@@ -68,24 +58,6 @@ def setting(value: Any) -> Any:
     A value that is not text is returned as it is.
     """
     return parse("setting", value, None) if isinstance(value, str) else value
-
-
-def _restore_the_notebooks_numbers() -> None:
-    """If this runs in a notebook, undo papermill's reading of `1e2` as a float or as text."""
-    shell = ipython_shell()
-    if shell is not None:
-        restore_integers(shell.history_manager.input_hist_raw, shell.user_ns)
-
-
-def _has_no_interval(graph: Graph, law: Law, keywords: Mapping[str, Any]) -> bool:
-    """Whether it is known that `slowdown`, with these keywords, can give no interval."""
-    variant = {name: keywords[name] for name in _VARIANT_OPTIONS if name in keywords}
-    initial, weight = keywords.get("initial", 0.5), keywords.get("weight")
-    model = Model.checked(graph, law, keywords["rule"], initial, None, weight, **variant)
-    method = keywords.get("method", "auto")
-    if tail_of(model).bound > 2 or method in ("limit", "blocked"):
-        return False
-    return method != "auto" or bool(blocked_choice.why_not(model, keywords.get("engine", "auto")))
 
 
 class Study:
@@ -153,16 +125,14 @@ class Study:
         runs: int = 1000,
         footnote: bool = True,
     ) -> None:
-        _restore_the_notebooks_numbers()
+        running_notebook.restore_numbers()
         self.out = Path(out).expanduser()
         store = store or os.environ.get("VOTERLIB_STORE") or self.out / "store"
         self.store = Path(store).expanduser()
         self.scheduler = scheduler
         self.seed = checks.seed(as_int_if_whole(setting(seed)))
         self.runs = checks.integer("runs", as_int_if_whole(setting(runs)), 1)
-        self._footnote = checks.flag("footnote", setting(footnote))
-        self._provenance = Provenance({}, {})
-        self._folders = ["figures"]  # below `out`
+        self._files = FigureFiles(checks.flag("footnote", setting(footnote)))
 
     def record_parameters(self, notebook: str, variables: Mapping[str, Any]) -> None:
         """Note the parameters with which one of voterlib's notebooks is running.
@@ -186,13 +156,11 @@ class Study:
             If no published notebook has that name, a parameter cannot be read, or `law` and `alpha`
             ask for different laws.
         """
-        shell = ipython_shell()
-        given = () if shell is None else injected(shell.history_manager.input_hist_raw)
         if variables.get("seed", 0) is None:  # the seed that was drawn tells this run from others
             variables = {**variables, "seed": self.seed}
-        self._provenance = Provenance.of(notebook, variables, given)
-        self._folders = [f"runs/{notebook}/{self._provenance.folder()}", "figures"]
-        own, latest = ((self.out / folder).as_posix() for folder in self._folders)
+        provenance = Provenance.of(notebook, variables, running_notebook.given_parameters())
+        self._files = self._files.of_run(notebook, provenance)
+        own, latest = ((self.out / folder).as_posix() for folder in self._files.folders)
         print(f"This run's figures and tables are kept in {own}/")
         print(f"Those of the latest run are also in {latest}/")
 
@@ -296,8 +264,8 @@ class Study:
         {model}
         precision : float, default 0.01
             The half-width of the 95% interval that is sought, as a share of the value. A precision
-            of 0 gives plain averages, as in the paper: of the study's number of runs with the law,
-            and of five times as many with exponential clocks. For medians, both get that number.
+            of 0 gives plain runs, as in the paper: the study's number of runs with the law,
+            and ten times as many for a baseline that has no closed form.
         {rule}
         **options
             Further keywords for `vl.slowdown`, such as `statistic` or `max_runs`. If `seed`,
@@ -315,20 +283,13 @@ class Study:
         that is more, unless `max_runs` is given or the method is "limit".
         """
         graph, law = as_graph(graph), as_law(law)
-        if not precision:
-            plain = {k: v for k, v in options.items() if k not in ("max_runs", "method")}
-            statistic = checks.choice("statistic", plain.pop("statistic", "mean"), tuple(SEARCHES))
-            runs = self.simulate(graph, law, rule=rule, **plain)
-            if statistic == "median":
-                poisson = self.simulate(graph, Exponential(law.unit), rule=rule, **plain)
-                return statistics.median_ratio(runs, poisson)
-            more = plain | {"runs": 5 * len(runs)}
-            poisson = self.simulate(graph, Exponential(law.mean), rule=rule, **more)
-            return statistics.ratio(runs, poisson, resample=True)
-        keywords = self._with_seed(graph, law, rule, options, "slowdown")
-        if keywords.get("statistic") != "median" and _has_no_interval(graph, law, keywords):
-            keywords.setdefault("max_runs", max(self.runs // 5, 40))
-        return self._call(slowdown, graph, law, precision, **keywords)
+        if precision:
+            keywords = self._with_seed(graph, law, rule, options, "slowdown")
+            keywords = effort.capped_if_hopeless(graph, law, keywords, self.runs)
+        else:  # these are the runs of `simulate`
+            keywords = self._with_seed(graph, law, rule, options)
+        keywords = effort.with_precision(precision, keywords, self.runs)
+        return self._call(slowdown, graph, law, **keywords)
 
     def sweep(self, graphs: Any, laws: Any, precision: float = 0.01, **options: Any) -> Any:
         """Estimate the slowdown for many graphs, laws and rules, through the study's store.
@@ -343,8 +304,8 @@ class Study:
             The laws of the intervals, which a mapping also labels.
         precision : float, default 0.01
             The half-width of the 95% interval that is sought, as a share of the value. A precision
-            of 0 gives plain runs: the study's number with each law, or 20 if that is more, and ten
-            times as many for a baseline that has no closed form.
+            of 0 gives plain runs: the study's number with each law, and ten times as many
+            for a baseline that has no closed form.
         **options
             Further keywords for `vl.sweep`, such as `rule` or `statistic`. If `seed`, `store` or
             `executor` is among them, it overrides the study's.
@@ -354,16 +315,8 @@ class Study:
         pandas.DataFrame
             A row for each graph, law and rule, with the columns that `vl.sweep` describes.
         """
-        keywords = {"seed": self.seed} | options
-        if precision:
-            return self._call(sweep, graphs, laws, precision, **keywords)
-        keywords |= {"max_runs": max(self.runs, 20), "method": "plain"}
-        with warnings.catch_warnings(action="ignore", category=PrecisionWarning):
-            table = self._call(sweep, graphs, laws, _OUT_OF_REACH, **keywords)
-        has_interval = table.high.lt(float("inf")) & table.bound.eq("")
-        # No precision was asked for, so nothing is said of the runs that one would take.
-        reason = table.reason.str.replace(r"; rare long silences call for [^;]*", "", regex=True)
-        return table.assign(reason=reason.mask(has_interval, ""))
+        keywords = effort.with_precision(precision, {"seed": self.seed} | options, self.runs)
+        return self._call(sweep, graphs, laws, **keywords)
 
     def null_models(self, contacts: Contacts, **options: Any) -> dict[str, Runs]:
         """Run the model on a contact record and on its null models, through the study's store.
@@ -391,7 +344,7 @@ class Study:
 
         Changing what goes into the seed would orphan the runs in every store.
         """
-        variant = [options[name] for name in _VARIANT_OPTIONS if name in options]
+        variant = [options[name] for name in effort.VARIANT_OPTIONS if name in options]
         seed = self.seed_for(
             graph.n_nodes, graph.n_links, graph.name, law, rule, *variant, *purpose
         )
@@ -437,15 +390,7 @@ class Study:
             The plotted numbers, which are written without their index. By default there is no CSV
             file.
         """
-        import matplotlib
-
-        if self._footnote:
-            self._provenance.mark(figure)
-        settings: Any = {"pdf.fonttype": 42, "savefig.bbox": "tight"}
-        with self._saving(name) as path, matplotlib.rc_context(settings):
-            # The version and the date are left out, so that the same figure gives the same bytes.
-            figure.savefig(Path(f"{path}.png"), dpi=160, metadata={"Software": None})
-            figure.savefig(Path(f"{path}.pdf"), metadata={"CreationDate": None})
+        self._files.save_figure(figure, self.out, name)
         if table is not None:
             self.save_table(table, name)
 
@@ -459,17 +404,4 @@ class Study:
         name : str
             The name of the file, without an extension.
         """
-        with self._saving(name) as path:
-            write_csv(table.assign(**self._provenance.columns()), f"{path}.csv")
-
-    @contextmanager
-    def _saving(self, name: str) -> Iterator[Path]:
-        """Give a scratch path with this name, and then copy what was written to each folder.
-
-        Notebooks that run side by side thus never leave a file that is partly each one's.
-        """
-        with tempfile.TemporaryDirectory(prefix="voterlib-") as scratch:
-            yield Path(scratch, Path(name).name)
-            for path in Path(scratch).iterdir():
-                for folder in self._folders:
-                    write_whole((self.out / folder / name).with_name(path.name), path.read_bytes())
+        self._files.save_table(table, self.out, name)
