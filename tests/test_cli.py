@@ -74,7 +74,7 @@ def test_an_existing_table_is_replaced_only_by_force(capsys):
         ("--initial half", "--initial must be"),
         ("--weight wieght", "wieght"),
         ("--engine dual --count-flips", "flips"),
-        ("--encoding klingon", "--encoding="),
+        ("--encoding klingon", "with --encoding"),
     ],
 )
 def test_a_mistake_gets_one_line_and_writes_nothing(options, message, capsys):
@@ -144,10 +144,10 @@ def test_opinions_come_from_a_file_that_is_never_overwritten(capsys):
 @pytest.mark.parametrize(
     ("text", "flag", "counts"),
     [
-        ("a b 1\nb c 0\n", "--zero-weights='drop'", "3 nodes, 1 links"),
-        ("user,item\n1,1\n1,2\n", "--bipartite=True", "3 nodes, 2 links"),
+        ("a b 1\nb c 0\n", "--zero-weights=drop", "3 nodes, 1 links"),
+        ("user,item\n1,1\n1,2\n", "--bipartite=true", "3 nodes, 2 links"),
         ("i,j,relation\na,b,x y\nb,c,z\n", "--relation='x y'", "3 nodes, 1 links"),
-        ("i,j\n1.5E+17,2\n2,3\n", "--literal-labels=True", "3 nodes, 2 links"),
+        ("i,j\n1.5E+17,2\n2,3\n", "--literal-labels=true", "3 nodes, 2 links"),
     ],
 )
 def test_advice_can_be_pasted(capsys, text, flag, counts):

@@ -52,7 +52,7 @@ def test_the_gap_and_the_repeats_have_flags(run):
     times = [900 * talk + lag for talk in range(4) for lag in (0, 19, 40, 60)]
     text = "t,i,j\n" + "".join(f"{time},a,b\n{time},b,a\n" for time in times)
     _, _, err = run("replay log.csv --runs 20 --merge", text)
-    assert "--repeats='drop'" in err and "--gap=30 " in err
+    assert "--repeats=drop" in err and "--gap=30 " in err
     status, out, err = run("replay log.csv --runs 20 --merge --repeats drop --gap 30", text)
     assert (status, err) == (0, "") and "Conversations: 3 intervals" in out
     _, out, _ = run("inspect log.csv --merge --repeats drop --gap 30", text)

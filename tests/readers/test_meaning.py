@@ -180,7 +180,7 @@ def test_a_direction_for_each_row(write):
         ("from,to\n#a,#b\n", {}, "comments=''"),
         ("from,to\n#a,#b\nc,d\n", {}, "comments=''"),
         ("a b\n", {"relation": "likes"}, "names no relations"),
-        ("i,j,relation\na,b,x\n", {"relation": "y"}, "names 'y', but it has 'x'"),
+        ("i,j,relation\na,b,x\n", {"relation": "y"}, "no relation 'y', only 'x'"),
         ("a b\n", {"zero_weights": "drop"}, "no one column is the weight"),
         ("a b\n", {"zero_weights": True}, "zero_weights must be"),
         ("*Vertices 2\n*Edges\n1 2\n", {"bipartite": True}, "does not apply"),

@@ -5,8 +5,10 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from voterlib.inputs.options import spelt_by
+
 from . import commands
-from .arguments import as_flags, parser
+from .arguments import as_flag, parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = vars(parser().parse_args(argv))
     command = getattr(commands, options.pop("command"))
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), spelt_by(as_flag):
             warnings.showwarning = _show_warning
             commands.run(command, options)
     except KeyboardInterrupt:
@@ -35,8 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    """Show a warning without its place in the source, and with its advice spelt as flags."""
-    _print_to_stderr(f"warning: {as_flags(str(message))}")
+    """Show a warning without its place in the source."""
+    _print_to_stderr(f"warning: {message}")
 
 
 def _print_to_stderr(message: str) -> None:

@@ -1,15 +1,14 @@
-"""The commands' flags, and the library's advice spelt as flags."""
+"""The commands' flags, and the spelling of the library's options as flags."""
 
 import argparse
-import ast
 import os
-import re
 import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
 import voterlib as vl
+from voterlib.inputs.options import Option
 
 # A flag with this default is left out of the options, so that the library's own default holds.
 _LIBRARY_DEFAULT = argparse.SUPPRESS
@@ -130,17 +129,15 @@ READER_OPTIONS: dict[str, dict[str, Any]] = {
 CONTACT_OPTIONS = ("dayfirst", "repeats", "gap")  # those that `read_graph` does not take
 
 
-def as_flags(text: str) -> str:
-    """Spell advice such as `header=True` as it is typed in a shell."""
-
-    def ignore_flag(match: re.Match[str]) -> str:
-        labels = ast.literal_eval(match[1])
-        return f"--ignore={shlex.quote(','.join(labels))}" if labels else "--ignore with no label"
-
-    text = re.sub(r"ignore=(\[(?:'[^'\\]*'(?:, )?)*\])", ignore_flag, text)
-    with_one_value = [name for name, keywords in READER_OPTIONS.items() if "action" not in keywords]
-    names = "|".join([*with_one_value, "relation", "ages", "reset", "opinions"])
-    return re.sub(rf"(?<=[ (])({names})=", lambda match: f"--{match[1].replace('_', '-')}=", text)
+def as_flag(option: Option) -> str:
+    """An option that a message names, as it is typed in a shell."""
+    flag, value = f"--{option.name.replace('_', '-')}", option.value
+    if value is None:
+        return flag
+    if value == []:
+        return f"{flag} with no label"
+    text = ",".join(value) if isinstance(value, list) else str(value)
+    return f"{flag}={shlex.quote(text.lower() if isinstance(value, bool) else text)}"
 
 
 def parser() -> argparse.ArgumentParser:

@@ -1,17 +1,16 @@
 """What each command does with its flags."""
 
 import os
-import re
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import voterlib as vl
+from voterlib.inputs.options import OptionError
 
-from .arguments import CONTACT_OPTIONS, READER_OPTIONS, as_flags
+from .arguments import CONTACT_OPTIONS, READER_OPTIONS
 
 # A command is the same command whatever these are, since they change none of its results.
 _INCIDENTAL_OPTIONS = ("store", "workers", "scheduler", "force")
@@ -68,9 +67,9 @@ def simulate(
     paths = _writable_outputs([file, initial], force, out=out, survival=survival)
     clock, tables = parse_law(law), {}
     reading = _pop_reader_options(options)
-    with _advice_as_flags(), connect(scheduler) as executor:
+    with connect(scheduler) as executor:
         graph = vl.read_graph(file, **reading)
-        print(as_flags(repr(graph)), flush=True)
+        print(repr(graph), flush=True)
         options |= {"executor": executor, "seed": checks.seed(options["seed"])}
         options["initial"] = _read_initial(initial, graph.labels, reading)
         options["zealots"] = parse_zealots(zealots, graph.labels)
@@ -106,9 +105,9 @@ def replay(
 
     paths = _writable_outputs([file, initial], force, out=out, summary=summary)
     reading, seed = _pop_reader_options(options), checks.seed(options.pop("seed"))
-    with _advice_as_flags(), connect(scheduler) as executor:
+    with connect(scheduler) as executor:
         contacts = records.in_unit(vl.read_contacts(file, **reading), unit)
-        print(as_flags(repr(contacts)), flush=True)
+        print(repr(contacts), flush=True)
         records.require_playable(contacts, "--largest-component")
         options |= {
             "executor": executor,
@@ -134,7 +133,7 @@ def inspect(file: Path, merge: bool, **options: Any) -> None:
     for_contacts = for_graph | {"merge": merge}
     for name in CONTACT_OPTIONS:
         for_graph.pop(name, None)
-    refusals: list[str] = []
+    refusals: list[ValueError] = []
     for title, read, reading in (
         ("a network, for voterlib simulate", vl.read_graph, for_graph),
         ("contacts, for voterlib replay", vl.read_contacts, for_contacts),
@@ -144,12 +143,13 @@ def inspect(file: Path, merge: bool, **options: Any) -> None:
             with warnings.catch_warnings(action="ignore", category=vl.ReadingWarning):
                 text = records.describe(read(file, **reading))
         except ValueError as error:
-            is_repeat = str(error) in refusals
+            is_repeat = any(earlier.args == error.args for earlier in refusals)
             text = "Not read, for the same reason." if is_repeat else f"Not read. {error}"
-            refusals.append(str(error))
-        print(f"As {title}:\n{as_flags(text)}\n")
+            refusals.append(error)
+        print(f"As {title}:\n{text}\n")
     if len(refusals) == 2:
-        raise ValueError(as_flags(refusals[0].partition("\n")[0].removesuffix(" It starts:")))
+        first = refusals[0]  # whose evidence and advice were printed above
+        raise ValueError(first.cause if isinstance(first, OptionError) else first)
 
 
 def _pop_reader_options(options: dict[str, Any]) -> dict[str, Any]:
@@ -162,24 +162,10 @@ def _pop_reader_options(options: dict[str, Any]) -> dict[str, Any]:
     return reading
 
 
-@contextmanager
-def _advice_as_flags() -> Iterator[None]:
-    """In the library's errors, name the flags in place of the Python calls that they stand for."""
-    try:
-        yield
-    except ValueError as error:
-        text = str(error).replace("vl.curves", "--times")
-        text = re.sub(r"graph\.largest_component\(strong.*a file", "--strong-component", text)
-        raise ValueError(as_flags(text)) from None
-
-
 def _read_initial(text: str, labels: Sequence[Any], reading: dict[str, Any]) -> float | list[int]:
     from voterlib.readers.opinions import parse_initial
 
-    try:
-        initial, notes = parse_initial(text, labels, reading)
-    except FileNotFoundError as error:  # its message starts with the word initial
-        raise ValueError(f"--{error}") from None
+    initial, notes = parse_initial(text, labels, reading)
     for note in notes:
         print(note, flush=True)
     return initial

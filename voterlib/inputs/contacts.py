@@ -13,6 +13,7 @@ from voterlib.arrays import Floats
 from voterlib.inputs import checks
 from voterlib.inputs.durations import are_dates, are_durations, in_seconds
 from voterlib.inputs.graphs import Graph, largest_part, merge_repeated_links
+from voterlib.inputs.options import Option
 from voterlib.inputs.reading_warning import warn_of_reading
 from voterlib.inputs.time_steps import LONGEST_STEP, PAUSE, grid_step, missed_step
 
@@ -293,13 +294,17 @@ def _doubt_about_gap(contacts: Contacts, reach: float, is_asked: bool) -> str:
     if step and step * (contacts.unit or 0) <= LONGEST_STEP:
         return (
             f"{taken}, but many are about {step:.3g} apart. If that is the sensor's step, give "
-            f"gap={float(f'{1.5 * step:.3g}'):g} where the record is read or made; if not, "
-            f"gap={gap:.10g}."
+            f"{_gap(1.5 * step, 3)} where the record is read or made; if not, {_gap(gap, 10)}."
         )
     has_pauses = contacts.intervals(closed=True).max() > PAUSE * lengths[0]
     if is_asked and has_pauses and (lengths <= reach).mean() < 0.02:
         return (
-            f"{taken}, and hardly any are. If a sensor's scans are uneven, give gap= as 1.5 to 2 "
-            f"of its steps where the record is read or made; if not, gap={gap:.10g}."
+            f"{taken}, and hardly any are. If a sensor's scans are uneven, give {Option('gap')} "
+            f"as 1.5 to 2 of its steps where the record is read or made; if not, {_gap(gap, 10)}."
         )
     return ""
+
+
+def _gap(value: float, digits: int) -> Option:
+    rounded = float(f"{value:.{digits}g}")
+    return Option("gap", int(rounded) if rounded.is_integer() else rounded)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from voterlib.inputs import checks, memory
+from voterlib.inputs.options import Option, OptionError
 
 MAX_NODES = 2**31 - 1  # nodes are numbered with 32-bit integers
 _MAX_FAILED_ROUNDS = 20  # rounds in a row that add no link, after which pairing starts again
@@ -210,11 +211,15 @@ class Graph:
         if self.n_links == 0 or len(sizes) > 1:
             shown = ", ".join(map(str, sizes[:8])) + (", ..." if len(sizes) > 8 else "")
             fault = "is disconnected" if len(sizes) > 1 else "is a lone node"
-            raise ValueError(
+            in_python = (
+                "vl.as_graph(graph).largest_component(), or largest_component=True when reading "
+                "a file"
+            )
+            raise OptionError(
                 f"the graph {fault}, and consensus needs two or more nodes, all connected "
-                f"({len(sizes)} component(s), of sizes {shown}). To keep the largest component, "
-                "use vl.as_graph(graph).largest_component(), or largest_component=True when "
-                "reading a file (--largest-component on the command line)"
+                f"({len(sizes)} component(s), of sizes {shown})",
+                "To keep the largest component, use {}",
+                Option("largest_component", in_python=in_python),
             )
 
     def to_networkx(self) -> Any:

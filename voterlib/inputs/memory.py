@@ -22,6 +22,10 @@ VERSION_1 = GroupNames(
 VERSION_2 = GroupNames("memory.max", "memory.current", ("inactive_file", "active_file"))
 
 
+class ForeseenError(MemoryError):
+    """Work was refused before it began, since it would not fit."""
+
+
 def available() -> float:
     """The bytes that this process can still take, within the limits of a container or batch job."""
     import psutil
@@ -75,5 +79,5 @@ def require(need: float, what: str, remedy: str, *, copies: int = 1, beside: flo
     room = max(available() - beside, 0)
     if room < need:
         sizes = f"about {need / 1e9:,.1f} GB of memory, and {room / 1e9:,.1f} GB is free"
-        raise MemoryError(f"{what} would take {sizes}: {remedy}")
+        raise ForeseenError(f"{what} would take {sizes}: {remedy}")
     return min(copies, int(room // need))

@@ -12,6 +12,7 @@ from voterlib.inputs import checks, memory
 from voterlib.inputs.graph_adapters import as_graph
 from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.laws import Law
+from voterlib.inputs.options import Option, OptionError
 from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.start import Start
 
@@ -79,12 +80,12 @@ class Model:
             changed["zealots"] = self.start.zealots
         return changed
 
-    def require_consensus(
-        self, remedy: str = "vl.curves follows such a model through time"
-    ) -> None:
+    def require_consensus(self, remedy: str = "") -> None:
         """Raise ValueError unless every run ends in a consensus that lasts."""
         reason = "noise breaks it again" if self.noise else self.start.obstacle(self.graph)
         if reason:
+            curves = Option("times", in_python="vl.curves")
+            remedy = remedy or f"{curves} follows such a model through time"
             raise ValueError(f"there may be no lasting consensus, as {reason}; {remedy}")
 
     @property
@@ -150,10 +151,12 @@ def listed_ends(graph: Graph, rule: str) -> tuple[int, int]:
 def _check_ages_and_reset(law: Law, rule: str, ages: Any, reset: Any) -> None:
     checks.choice("ages", ages, ("equilibrium", "zero"))
     if ages == "equilibrium" and law.mean == math.inf:
-        raise ValueError(f"{law!r} has no mean, so no equilibrium: start with ages='zero'")
+        cause = f"{law!r} has no mean, so no equilibrium"
+        raise OptionError(cause, "Start with {}", Option("ages", "zero"))
     checks.choice("reset", reset, ("event", "change"))
     if reset == "change" and rule == "link":
-        raise ValueError("reset='change' needs clocks on nodes: rule='voter' or 'invasion'")
+        cause = f"{Option('reset', reset)} needs clocks on nodes"
+        raise OptionError(cause, "Give {} or {}", *(Option("rule", name) for name in RULES[1:]))
 
 
 def _check_time_scale(law: Law, weights: Floats | None) -> None:

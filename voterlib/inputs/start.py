@@ -14,6 +14,7 @@ from voterlib.inputs import checks
 from voterlib.inputs.bottlenecks import source_groups
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.labels import NodeFinder, is_labelled, label_of, name_some
+from voterlib.inputs.options import Option
 from voterlib.inputs.reading_warning import warn_of_reading
 
 FREE = -1  # marks a node that is no zealot, in an array of the zealots' opinions
@@ -118,10 +119,14 @@ class Start:
             if len(without_zealot):
                 return f"the zealots cannot reach {len(without_zealot):,} group(s) of nodes"
         elif len(sources) > 1:
+            in_python = (
+                "graph.largest_component(strong=True), or largest_component='strong' when reading "
+                "a file"
+            )
             return (
                 f"{len(sources):,} separate groups of nodes copy nobody outside them. To keep the "
-                "largest group in which all can reach each other, use graph.largest_component("
-                "strong=True), or largest_component='strong' when reading a file"
+                "largest group in which all can reach each other, use "
+                f"{Option('strong_component', in_python=in_python)}"
             )
         return ""
 
@@ -203,7 +208,7 @@ def _checked_array(graph: Graph, initial: Any, n_opinions: int) -> NDArray[Any]:
         raise ValueError("the opinions in initial must be whole numbers: 0, 1, 2 and so on")
     highest = int(opinions.max())
     if n_opinions > 2 and highest >= n_opinions:  # the default of 2 sets no limit
-        raise ValueError(f"initial holds opinion {highest}, but opinions={n_opinions}")
+        raise ValueError(f"initial holds opinion {highest}, but {Option('opinions', n_opinions)}")
     return opinions.astype(np.uint8 if highest < 2 else np.int32)
 
 
@@ -227,7 +232,8 @@ def _checked_zealots(graph: Graph, zealots: Any, n_opinions: int) -> NDArray[np.
     for node, opinion in by_node.items():
         label = graph.labels[node]
         if checks.integer(f"the opinion of zealot {label!r}", opinion, 0) >= n_opinions:
-            raise ValueError(f"zealot {label!r} holds opinion {opinion}, but opinions={n_opinions}")
+            given = Option("opinions", n_opinions)
+            raise ValueError(f"zealot {label!r} holds opinion {opinion}, but {given}")
         fixed[node] = opinion
     return fixed.astype(np.int32)
 

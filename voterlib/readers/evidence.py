@@ -11,6 +11,8 @@ from typing import NoReturn
 
 import numpy as np
 
+from voterlib.inputs.options import Option, OptionError
+
 from .ambiguities import Ambiguity
 from .names import (
     describes_people,
@@ -28,37 +30,50 @@ from .table import Table, title
 from .values import MISSING_VALUES, NUMERIC, Column, count_equal_rows
 
 Pair = tuple[int, int]  # the positions of two columns
-_MARGIN = 1.5  # the factor by which a pair's score must beat every other
-_CLEAR_OVERLAP = 0.25  # from this share of common labels, two columns may well be the nodes
+
+# The *overlap* of two columns is the share of their labels that both have.
+_CLEAR_OVERLAP = 0.25  # from which two columns may well be the nodes
+_SOME_OVERLAP = 0.15  # which small numbers do not reach by chance
+_MARGIN = 1.5  # one overlap or score beats another if it is this many times as high,
+_WIDE_MARGIN = 4  # and overrules the usual order of the columns at this many
+# Times tend to be larger numbers than labels. These are ratios of two columns' largest values.
+_HINTS_AT_TIME = 3
+_SHOWS_TIME = 10
+# A pair's *score* is its overlap, divided by these.
+_IF_NAMED_AS_TIME = 2.5  # more than the margin, so that it loses to an equal pair
+_IF_SELF_LOOPS = 2
+_IF_START_AND_END = 8  # more than the wide margin, since such a pair shares nearly all its values
+_RIVAL_SCORE = 0.1  # that another pair needs for the last to apply
 
 
-def columns_option(table: Table, ends: Pair, time: Sequence[int] = ()) -> str:
+def columns_option(table: Table, ends: Pair, time: Sequence[int] = ()) -> Option:
     """The option that states this layout. It keeps the side columns, and joined labels."""
     first, second = (table.columns[k].parts for k in ends)
     if first or second:
         groups = [first or ends[:1], second or ends[1:], *([k] for k in time)]
         entries = ["+".join(map(str, group)) for group in groups]
-        return f"columns={','.join(entries)!r}"
+        return Option("columns", ",".join(entries))
     roles = dict(zip(ends, "ij", strict=True)) | dict.fromkeys(time, "t")
     left = {k: column for k, column in enumerate(table.columns) if k not in roles}
     vague = [k for k, c in left.items() if may_be_relation(c.name, c.kind in NUMERIC)]
     if vague and "relation" not in map(side_role_of_name, table.names):
         roles[vague[0]] = side_role(table, vague[0]) or "relation"
     words = [roles.get(k) or side_role(table, k) or "_" for k in range(max(*ends, *time) + 1)]
-    return f"columns={' '.join(words)!r}"
+    return Option("columns", " ".join(words))
 
 
-def raise_unclear_layout(table: Table, cause: str, options: Iterable[str]) -> NoReturn:
+def raise_unclear_layout(table: Table, cause: str, options: Iterable[Option]) -> NoReturn:
     """Refuse the table, showing how it starts and what to try."""
     rows = [table.row(r) for r in range(min(len(table), 3))]
     if table.has_names:
         rows.insert(0, table.names)
     shown = "".join(f"\n    {' | '.join(row)[:100]!r}" for row in rows)
-    likely = " or ".join(list(dict.fromkeys(options))[:4]) or "columns='i j t'"
-    raise ValueError(
-        f"{cause}. It starts:{shown}\nSay which column is which, as in {likely} "
+    likely = list(dict.fromkeys(options))[:4] or [Option("columns", "i j t")]
+    advice = (
+        f"Say which column is which, as in {' or '.join(['{}'] * len(likely))} "
         "(i and j are the nodes, t a time, w a weight, and _ is left out)"
     )
+    raise OptionError(cause, advice, *likely, evidence=f"It starts:{shown}\n")
 
 
 def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
@@ -103,7 +118,8 @@ def find_ends(table: Table, timed: bool, notes: list[str]) -> Pair:
         raise_unclear_layout(table, "it is not clear which two columns hold the nodes", options)
     Ambiguity(
         f"Took the {title(table, usual[0])} and the {title(table, usual[1])} for the nodes, "
-        f"but their labels do not single them out. Settle it with {' or '.join(options)}."
+        "but their labels do not single them out. Settle it with "
+        f"{' or '.join(map(str, options))}."
     ).add_to(notes)
     return usual
 
@@ -184,19 +200,27 @@ def _usual_pair(columns: list[Column], candidates: list[int], timed: bool) -> Pa
 
     # Times tend to be larger numbers than labels, and to take more values.
     max_a, max_b, max_c = (np.nan_to_num(column.floats).max() for column in (a, b, c))
-    a_stands_out = b.kind == c.kind != a.kind or (timed and max_a > 10 * max(max_b, max_c))
+    a_stands_out = b.kind == c.kind != a.kind or (timed and max_a > _SHOWS_TIME * max(max_b, max_c))
     a_may_be_time = timed or max_a > max_c or len(a.values) > 9
-    bc_overlap_most = bc_may_be_nodes and overlap_bc >= max(_CLEAR_OVERLAP, 4 * overlap_ab)
+    bc_overlap_most = bc_may_be_nodes and _beats(overlap_bc, overlap_ab, _WIDE_MARGIN)
     if (a_stands_out and overlap_bc >= overlap_ab) or (a_may_be_time and bc_overlap_most):
         return candidates[1], candidates[2]
-    if overlap_ab >= max(_CLEAR_OVERLAP, 4 * overlap_bc) or max_c > 10 * max(max_a, max_b):
+    if _beats(overlap_ab, overlap_bc, _WIDE_MARGIN) or max_c > _SHOWS_TIME * max(max_a, max_b):
         return first_two
 
     # Neither order is clear. The first stands only if nothing hints at the second.
-    bc_overlap_more = bc_may_be_nodes and overlap_bc >= max(_CLEAR_OVERLAP, 1.5 * overlap_ab)
-    if (timed and a.kind == c.kind) or max_a > 3 * max(max_b, max_c) or bc_overlap_more:
+    bc_overlap_more = bc_may_be_nodes and _beats(overlap_bc, overlap_ab, _MARGIN)
+    if (
+        (timed and a.kind == c.kind)
+        or max_a > _HINTS_AT_TIME * max(max_b, max_c)
+        or bc_overlap_more
+    ):
         return None
     return first_two
+
+
+def _beats(overlap: float, other: float, margin: float) -> bool:
+    return overlap >= max(_CLEAR_OVERLAP, margin * other)
 
 
 def _scores(columns: list[Column], pairs: list[Pair]) -> dict[Pair, float]:
@@ -205,18 +229,18 @@ def _scores(columns: list[Column], pairs: list[Pair]) -> dict[Pair, float]:
     for a, b in pairs:
         score[a, b] = _discounted_overlap(columns[a], columns[b])
         if _hints_at_time(columns[a]) or _hints_at_time(columns[b]):
-            score[a, b] /= 2.5
+            score[a, b] /= _IF_NAMED_AS_TIME
     leading = sorted(pairs, key=lambda pair: -score[pair])[:10]  # the next tests read every row
     for a, b in leading:
         n_loops = count_equal_rows(columns[a], columns[b])
         score[a, b] *= (1 - n_loops / len(columns[a].codes)) ** 2
         if n_loops >= 5:
-            score[a, b] /= 2
+            score[a, b] /= _IF_SELF_LOOPS
     for a, b in leading:
         # A start and an end share their values too. Prefer a pair of two other columns.
-        has_alternative = any(score[other] > 0.1 and {a, b}.isdisjoint(other) for other in leading)
-        if has_alternative and is_span(columns[a], columns[b]):
-            score[a, b] /= 8
+        rivals = [other for other in leading if {a, b}.isdisjoint(other)]
+        if any(score[other] > _RIVAL_SCORE for other in rivals) and is_span(columns[a], columns[b]):
+            score[a, b] /= _IF_START_AND_END
     return score
 
 
@@ -236,7 +260,7 @@ def _outweighs_usual_order(columns: list[Column], pair: Pair, usual_score: float
     a, b = (columns[k] for k in pair)
     return (
         len(a.distinct & b.distinct) >= (4 if a.kind == "text" else 10)
-        and _discounted_overlap(a, b) > max(_CLEAR_OVERLAP, 4 * usual_score)
+        and _discounted_overlap(a, b) > max(_CLEAR_OVERLAP, _WIDE_MARGIN * usual_score)
         and not count_equal_rows(a, b)
     )
 
@@ -249,7 +273,7 @@ def _look_like_nodes(columns: list[Column], pair: Pair) -> bool:
     is_star = 1 in (len(a.values), len(b.values))  # whose centre shares no label with the leaves
     if a.kind == b.kind and (a.kind == "text" or not others_may_be_nodes):
         return _overlap(a, b) > 0 or is_star
-    return _overlap(a, b) > 0.15 and not is_star
+    return _overlap(a, b) > _SOME_OVERLAP and not is_star
 
 
 def possible_times(table: Table, pair: Pair) -> list[int]:
@@ -260,7 +284,7 @@ def possible_times(table: Table, pair: Pair) -> list[int]:
     return [k for k in left if k not in parts and not side_role(table, k)]
 
 
-def _options_for(table: Table, pairs: Iterable[Pair], timed: bool) -> list[str]:
+def _options_for(table: Table, pairs: Iterable[Pair], timed: bool) -> list[Option]:
     """The options that state these node columns, each with its likeliest time."""
     columns, options = table.columns, []
     for pair in pairs:
@@ -271,13 +295,14 @@ def _options_for(table: Table, pairs: Iterable[Pair], timed: bool) -> list[str]:
     return options
 
 
-def _options_that_join(columns: list[Column], pairs: Iterable[Pair]) -> list[str]:
+def _options_that_join(columns: list[Column], pairs: Iterable[Pair]) -> list[Option]:
     """The option that joins two pairs of columns that are spaced alike, if each shares labels."""
     naming = [(a, b) for a, b in pairs if may_name_people(columns[a].name)]
     sharing = [(a, b) for a, b in naming if _overlap(columns[a], columns[b]) > 0.5]
     for (a, b), (c, d) in combinations(sharing, 2):
         if c - a == d - b and b != c:
-            return [f"columns='{a}+{c},{b}+{d}', if it takes two columns to name a person"]
+            condition = "if it takes two columns to name a person"
+            return [Option("columns", f"{a}+{c},{b}+{d}", condition=condition)]
     return []
 
 
@@ -286,7 +311,7 @@ def _refuse_other_layouts(table: Table, notes: list[str]) -> None:
     filled = [column for column in table.columns if column.kind != "empty"]
     if len(filled) < 3 or len(table) < 3:
         return
-    options = ["columns='i j w', if it is a list of links"]
+    options = [Option("columns", "i j w", condition="if it is a list of links")]
     if _is_incidence_matrix(filled):
         cause = "this looks like an incidence matrix, or a matrix that is not square"
         raise_unclear_layout(table, cause + ", which is not read", options)

@@ -10,12 +10,17 @@ from itertools import zip_longest
 
 import numpy as np
 
+from voterlib.inputs.options import Option, OptionError
+
 from .ambiguities import Ambiguity
 from .names import named_ends, role_of, words_of
 from .values import MISSING_VALUES, NUMERIC, Column, kind_of
 
 _NODE_WORDS = ("vertex", "node", "id", "name", "person", "actor")
 _SAMPLE_ROWS = 100_000  # that are searched for an isolated link
+_HEADER, _NO_HEADER = Option("header", True), Option("header", False)
+_FEW_LABELS = 4  # so few numbers may be in order, or of one length, by chance
+_MANY_LABELS = 10  # so many whole numbers, beside fractions, are no weights
 
 
 def has_only_words(row: list[str]) -> bool:
@@ -90,14 +95,12 @@ def _is_header(line: int, top: list[str], body: list[Column], notes: list[str]) 
     # As a link, the row would be cut off from all others. That is plausible if its labels look
     # like theirs, and possible if the network has other such links.
     is_suspect = only_words and unlike_labels
-    question = (
-        f"{line} ({' '.join(top)[:60]!r}) may be a header or a link: "
-        "give header=True or header=False"
-    )
+    question = f"{line} ({' '.join(top)[:60]!r}) may be a header or a link"
     if top[0] in words_above_numbers or (is_suspect and not _has_isolated_link(body)):
-        raise ValueError(f"line {question}")
+        raise OptionError(f"line {question}", "Give {} or {}", _HEADER, _NO_HEADER)
     if is_suspect:
-        Ambiguity(f"Line {question}. It was taken for a link.").add_to(notes)
+        advice = f"give {_HEADER} or {_NO_HEADER}"
+        Ambiguity(f"Line {question}: {advice}. It was taken for a link.").add_to(notes)
     return False
 
 
@@ -119,7 +122,7 @@ def _is_lone_header(line: int, top: list[str], notes: list[str]) -> bool:
             return True
         Ambiguity(
             f"Took line {line} ({' '.join(top)[:60]!r}), the only row, for a link. If it is a "
-            "header, the rows below it are missing; if not, give header=False."
+            f"header, the rows below it are missing; if not, give {_NO_HEADER}."
         ).add_to(notes)
     return False
 
@@ -153,7 +156,12 @@ def _labels_a_matrix(line: int, top: list[str], body: list[Column], notes: list[
     are_consecutive = are_whole and (np.diff(first.floats) == 1).all()
     # Above a blank diagonal, a blank corner says nothing, so the row must leave no doubt.
     has_gaps = np.count_nonzero(inner) < size * (size - 1)  # which the first row has not
-    is_sure = not is_diagonal or are_consecutive or has_gaps or (size > 10 and (inner % 1).any())
+    is_sure = (
+        not is_diagonal
+        or are_consecutive
+        or has_gaps
+        or (size > _MANY_LABELS and (inner % 1).any())
+    )
     if (is_title and are_whole) or (are_like_labels and not is_weight and is_sure):
         return True
     if (is_diagonal and not are_whole) or (is_weight and not are_like_labels):
@@ -162,11 +170,11 @@ def _labels_a_matrix(line: int, top: list[str], body: list[Column], notes: list[
     # They disagree. A few weights may be in order by chance, but many are not.
     count_the_nodes = are_consecutive and first.floats[0] <= 1
     is_binary = np.unique(inner).tolist() == [0, 1]
-    is_header = bool(not is_weight or size > 4 or count_the_nodes or is_binary)
+    is_header = bool(not is_weight or size > _FEW_LABELS or count_the_nodes or is_binary)
     Ambiguity(
         f"Took line {line} ({' '.join(top)[:60]!r}) and the first column for "
         f"{'the labels of a matrix' if is_header else 'the weights of a node'}. If they are "
-        "labels, give header=True; if they are weights, header=False."
+        f"labels, give {_HEADER}; if they are weights, {_NO_HEADER}."
     ).add_to(notes)
     return is_header
 
@@ -180,7 +188,9 @@ def _are_like_labels(numbers: np.ndarray, weights: np.ndarray) -> bool:
     is_as_long = (weights >= lowest) & (weights < 10 * lowest)
     share_as_long = is_as_long.sum() / max(np.count_nonzero(weights), 1)
     have_one_length = numbers.min() >= lowest and numbers.max() < 10 * lowest
-    are_ids = have_one_length and (len(numbers) <= 4 or share_as_long ** len(numbers) < 1e-3)
+    are_ids = have_one_length and (
+        len(numbers) <= _FEW_LABELS or share_as_long ** len(numbers) < 1e-3
+    )
     return bool(are_counted or are_larger or are_ids or (weights % 1).any())
 
 
@@ -212,12 +222,12 @@ def _names_from_two_rows(
     evidence = _evidence_of_second_header(top, second, below)
     place = body[0].place(0)
     if evidence == "clear":
-        notes.append(f"{place.capitalize()} is a second header.")
+        notes.append(f"{str(place).capitalize()} is a second header.")
     elif evidence == "weak" and not is_stated:
         Ambiguity(
             f"Took {place} ({' '.join(second)[:60]!r}) for a second header. If it is one, "
-            f"give skip={int(place.split()[-1]) - 1} and header=True; if it is a link, give "
-            "header=True alone."
+            f"give {Option('skip', place.number - 1)} and {_HEADER}; if it is a link, give "
+            f"{_HEADER} alone."
         ).add_to(notes)
     else:
         return None

@@ -9,6 +9,8 @@ from numbers import Integral
 
 import numpy as np
 
+from voterlib.inputs.options import Option, OptionError
+
 from .evidence import find_ends
 from .names import is_timely, may_be_relation, role_of
 from .side_columns import SIDE_ROLES, side_role
@@ -19,7 +21,7 @@ from .values import NUMERIC, Column
 
 Entry = str | int | Sequence[str | int]  # a column, or several that are joined into a label
 Columns = str | Sequence[Entry] | Mapping[str, Entry]
-_ADVICE = "say which is which with columns=, such as 'i j t', 't i j', 'i j w' or header names"
+_ADVICE = "Say which is which with {}, such as 'i j t', 't i j', 'i j w' or header names"
 _SKIP_MARKS = ("_", "-", "x")
 
 
@@ -124,9 +126,11 @@ def _stated_layout(table: Table, columns: Columns, timed: bool) -> Layout:
     own_second = [k for k in second if k not in first]
     listed = [*first, *own_second, *chain(*by_role.values())]
     if not own_first or not own_second or len(set(listed)) < len(listed):
-        raise ValueError(f"columns={columns!r} must give two different node columns: {_ADVICE}")
+        cause = f"{Option('columns', columns)} must give two different node columns"
+        raise OptionError(cause, _ADVICE, Option("columns"))
     if len(first) != len(second):
-        raise ValueError(f"columns={columns!r} must join as many columns for one node as the other")
+        cause = "as many columns must be joined for one node as for the other"
+        raise OptionError(cause, "See {}", Option("columns", columns))
     ends = own_first[-1], own_second[-1]
     if len(first) > 1:  # each joined column takes the place of one of its parts
         joined = join(table, first), join(table, second)
@@ -148,7 +152,8 @@ def _roles_and_positions(
     are_header_names = {str(entry).lower() for entry in listed} <= {name.lower() for name in names}
     if has_ends and not are_header_names:  # a layout such as "t i j", from the left
         if len(listed) > len(names):
-            raise ValueError(f"columns= lists {len(listed)} columns, but there are {len(names)}")
+            cause = f"the layout lists {len(listed)} columns, but there are {len(names)}"
+            raise OptionError(cause, "See {}", Option("columns"))
         return [(role, [k]) for k, role in enumerate(roles)]
 
     # The nodes come first, then the time or the weight; an evident time may stand anywhere.
@@ -193,9 +198,8 @@ def _positions(names: list[str], entry: Entry) -> list[int]:
             positions.append(int(part))
         else:
             have = f"the header has {names}" if any(names) else "there is no header"
-            raise ValueError(
-                f"columns= names {part!r}, but {have}, and positions are 0 to {len(names) - 1}"
-            )
+            cause = f"no column is {part!r}: {have}, and positions are 0 to {len(names) - 1}"
+            raise OptionError(cause, "See {}", Option("columns"))
     return positions
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from voterlib.inputs.graph_adapters import as_marks
 from voterlib.inputs.graphs import Graph, keep_nodes, merge_repeated_links, pair_codes
 from voterlib.inputs.labels import label_of, name_some
+from voterlib.inputs.options import Option, OptionError
 
 from .ambiguities import Ambiguity
 from .names import may_be_relation, side_role_of_name
@@ -149,10 +150,9 @@ def keep_relations(links: Links, wanted: list[str] | None, notes: list[str]) -> 
     """The rows of the wanted relations; with none named, all of them, and a warning."""
     if links.relations is None:
         if wanted is not None:
-            raise ValueError(
-                "the file names no relations, so relation= does not apply. If a column of a table "
-                "holds them, say which, as in columns='i j relation'"
-            )
+            advice = "So {} does not apply. If a column of a table holds them, say which, as in {}"
+            options = Option("relation"), Option("columns", "i j relation")
+            raise OptionError("the file names no relations", advice, *options)
         return links
     names = pd.unique(links.relations).tolist()
     if wanted is None:
@@ -160,12 +160,13 @@ def keep_relations(links: Links, wanted: list[str] | None, notes: list[str]) -> 
         if len(named) > 1:
             Ambiguity(
                 f"Merged the links of {len(names):,} relations: {name_some(names)}. Keep one, "
-                f"as in relation={named[0]!r}, or name all that are to be merged."
+                f"as in {Option('relation', named[0])}, or name all that are to be merged."
             ).add_to(notes)
         return links
     unknown = [name for name in wanted if name not in names]
     if unknown:
-        raise ValueError(f"relation= names {name_some(unknown)}, but it has {name_some(names)}")
+        cause = f"it has no relation {name_some(unknown)}, only {name_some(names)}"
+        raise OptionError(cause, "See {}", Option("relation"))
     kept = pd.Series(links.relations).isin(wanted).to_numpy()
     notes.append(f"Kept the {kept.sum():,} rows of {name_some(wanted)}, and all nodes.")
     return links.select(kept)

@@ -17,6 +17,8 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+from voterlib.inputs.options import Option
+
 from . import source
 from .ambiguities import Ambiguity
 from .evidence import raise_unclear_layout
@@ -90,11 +92,12 @@ def _is_matrix(table: Table, square: np.ndarray, notes: list[str]) -> bool:
     if has_zero_diagonal and size > 4:
         return True
     if has_zero_diagonal:
-        options = ["columns='matrix'", "columns='i j w'"]
+        options = [Option("columns", "matrix"), Option("columns", "i j w")]
         raise_unclear_layout(table, "this may be an adjacency matrix", options)
     if size > 4 or is_symmetric:
         Ambiguity(
-            "Took this square table for a list of links; if not, give columns='matrix'."
+            "Took this square table for a list of links; if not, give "
+            f"{Option('columns', 'matrix')}."
         ).add_to(notes)
     return False
 
@@ -125,10 +128,11 @@ def _square_block(table: Table, stated: bool) -> tuple[list[Column], list[str]] 
             elif not stated:
                 if has_words_beside and _are_numeric(columns):
                     missing = labels[order.index(-1)]
+                    condition = "if rows and columns have one order"
                     raise_unclear_layout(
                         table,
                         f"this looks like a matrix, but has no column {missing!r}",
-                        ["columns='matrix', if rows and columns have one order"],
+                        [Option("columns", "matrix", condition=condition)],
                     )
                 return None
         elif not has_words_beside:

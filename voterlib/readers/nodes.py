@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from voterlib.inputs.labels import as_seen, name_some
+from voterlib.inputs.options import Option, OptionError
 from voterlib.inputs.pair_lists import fill_all_pairs, groups_reuse_labels
 
 from .ambiguities import Ambiguity
@@ -28,7 +29,7 @@ from .names import (
     may_name_people,
     words_of,
 )
-from .source import NOT_UNICODE
+from .source import not_unicode
 from .table import Table, title
 from .times import time_score
 from .values import MISSING_VALUES, Column, count_equal_rows
@@ -59,7 +60,7 @@ def drop_ignored(table: Table, layout: Layout, ignored: set[str], notes: list[st
     for column in (table.columns[k] for k in layout.ends):
         dropped |= column.per_row([cell in ignored for cell in column.values])
     if dropped.all():
-        raise ValueError("every row has a label that is listed in ignore=")
+        raise OptionError("every row has a label that is to be ignored", "See {}", Option("ignore"))
     notes.append(ignored_rows_note(ignored, int(dropped.sum())))
     return table.select(np.flatnonzero(~dropped))
 
@@ -71,7 +72,7 @@ def read_nodes(
     used = "Nodes: " + " and ".join(title(table, k) for k in layout.ends)
     if layout.time:
         used += "; time: " + " and ".join(title(table, k) for k in layout.time)
-    notes.append(f"{used} (columns= changes this).")
+    notes.append(f"{used} ({Option('columns')} changes this).")
     _refuse_blank_labels(table, layout.ends)
     a, b = (table.columns[k] for k in layout.ends)
     left, right = a.labels(), b.labels()
@@ -94,10 +95,8 @@ def _refuse_blank_labels(table: Table, ends: Pair) -> None:
     rows = np.flatnonzero(blank_in_a | blank_in_b)
     if len(rows):
         k = ends[0] if blank_in_a[rows[0]] else ends[1]
-        raise ValueError(
-            f"{a.place(int(rows[0]))}: an empty cell is no node label, in the "
-            f"{title(table, k)}; ignore=[''] drops such rows"
-        )
+        cause = f"{a.place(int(rows[0]))}: an empty cell is no node label, in the {title(table, k)}"
+        raise OptionError(cause, "To drop such rows, give {}", Option("ignore", [""]))
 
 
 def _with_one_spelling(labels: list[str], notes: list[str]) -> list[str]:
@@ -112,7 +111,8 @@ def _with_one_spelling(labels: list[str], notes: list[str]) -> list[str]:
     respelt |= {x: seen for x in others if (seen := as_seen(x)) != x and n_alike[seen] > 1}
     if respelt:
         label, plain = next(iter(respelt.items()))
-        notes.append(f"Read labels such as {label!a} as {plain!a}; literal_labels=True keeps them.")
+        literal = Option("literal_labels", True)
+        notes.append(f"Read labels such as {label!a} as {plain!a}; {literal} keeps them.")
     return [respelt.get(label, label) for label in labels]
 
 
@@ -144,17 +144,18 @@ def check_missing_markers(labels: list[str], notes: list[str]) -> None:
     if found:
         Ambiguity(
             f"Took {', '.join(map(repr, found))} for nodes. If that stands for nobody, give "
-            f"ignore={found!r}; if not, ignore=[]."
+            f"{Option('ignore', found)}; if not, {Option('ignore', [])}."
         ).add_to(notes)
 
 
 def check_code_page(labels: list[str], notes: list[str]) -> None:
     """Warn if the file is not Unicode, and the spelling of a label depends on its code page."""
-    if NOT_UNICODE in notes and (unsure := [label for label in labels if not label.isascii()]):
+    if not_unicode() in notes and (unsure := [label for label in labels if not label.isascii()]):
         Ambiguity(
             f"The file is not Unicode, so {name_some(unsure)} may be misspelt. If it has one "
-            "code page, name it, as in encoding='cp1252'. If it was joined from files with "
-            "different ones, a person may be spelt in two ways: save each as UTF-8 first."
+            f"code page, name it, as in {Option('encoding', 'cp1252')}. If it was joined from "
+            "files with different ones, a person may be spelt in two ways: save each as "
+            "UTF-8 first."
         ).add_to(notes)
 
 
@@ -167,15 +168,15 @@ def check_lists(labels: list[str], notes: list[str]) -> None:
             if sum("@" in part for part in parts) > 1 or known.issuperset(parts):
                 Ambiguity(
                     f"Took {label[:60]!r} for one node. If it lists several, give "
-                    f"split={mark!r}; if not, split=''."
+                    f"{Option('split', mark)}; if not, {Option('split', '')}."
                 ).add_to(notes)
                 return
 
 
 def check_size_line(table: Table, pairs: np.ndarray, notes: list[str]) -> None:
     """Warn if the first row of a file without a header may count the nodes and links below it."""
-    place, _, line = table.columns[0].place(0).partition(" ")
-    if place != "line" or table.konect or table.has_names:  # a DataFrame has rows, not lines
+    place = table.columns[0].place(0)
+    if place.unit != "line" or table.konect or table.has_names:  # a DataFrame has rows, not lines
         return
     top, n_rows = table.row(0), len(table) - 1
     if n_rows < 2 or len(top) > 3 or not all(cell.isdecimal() and len(cell) < 18 for cell in top):
@@ -184,8 +185,8 @@ def check_size_line(table: Table, pairs: np.ndarray, notes: list[str]) -> None:
     counts_links = any(n_rows in (int(cell), 2 * int(cell)) for cell in top[1:])  # or both ways
     if int(top[0]) >= n_nodes and counts_links:
         Ambiguity(
-            f"Took line {line} ({' '.join(top)!r}) for a link. If it counts the nodes and the "
-            f"links, give skip={line}; if not, header=False."
+            f"Took {place} ({' '.join(top)!r}) for a link. If it counts the nodes and the "
+            f"links, give {Option('skip', place.number)}; if not, {Option('header', False)}."
         ).add_to(notes)
 
 
@@ -196,7 +197,7 @@ def check_rounded_ids(labels: list[str], notes: list[str]) -> bool:
         Ambiguity(
             f"Labels such as {rounded[0]!r} look like ids that a spreadsheet or another "
             "program has rounded, so several people may share one. Export the ids again as "
-            "text; if they are right as they stand, give literal_labels=True."
+            f"text; if they are right as they stand, give {Option('literal_labels', True)}."
         ).add_to(notes)
     return bool(rounded)
 
@@ -231,7 +232,7 @@ def check_two_kinds(table: Table, ends: Pair, notes: list[str]) -> None:
         Ambiguity(
             f"Took {shared[0]!r} in the {title(table, ends[0])} and in the "
             f"{title(table, ends[1])} for one node. If they hold two kinds of node, give "
-            "bipartite=True; if not, bipartite=False."
+            f"{Option('bipartite', True)}; if not, {Option('bipartite', False)}."
         ).add_to(notes)
 
 
@@ -291,8 +292,8 @@ def check_partial_labels(table: Table, layout: Layout, links: Links, notes: list
         Ambiguity(
             f"Took {recurring[0]!r} for one node, though it comes with "
             f"{counts[recurring[0]]} different values of the {title(table, p)}. If it takes "
-            f"both to name a person, give columns={joined!r}{no_time}; if not, "
-            f"columns={alone!r}."
+            f"both to name a person, give {Option('columns', joined)}{no_time}; if not, "
+            f"{Option('columns', alone)}."
         ).add_to(notes)
         return
 

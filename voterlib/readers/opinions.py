@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from voterlib.inputs.labels import as_seen, name_some
+from voterlib.inputs.options import Option, OptionError
 
 from .layout import join
 from .names import words_of
 from .nodes import plain_number
-from .source import NOT_UNICODE, name_in_errors, read_text
+from .source import name_in_errors, not_unicode, read_text
 from .table import Table, from_text
 from .values import NUMERIC, Column, count_equal_rows, kind_of
 
@@ -42,9 +43,9 @@ def parse_initial(
     path = Path(os.path.expanduser(text))
     if not os.path.isfile(path):
         raise FileNotFoundError(
-            "initial must be a chance such as 0.5, opinions such as 0,1,1, the word distinct, "
-            f"or a file of labels and opinions, but there is no file {path.name!r} in "
-            f"the folder {path.absolute().parent}"
+            f"{Option('initial', in_python='initial')} must be a chance such as 0.5, opinions such "
+            "as 0,1,1, the word distinct, or a file of labels and opinions, but there is no file "
+            f"{path.name!r} in the folder {path.absolute().parent}"
         )
     with name_in_errors(path.name):
         return _read_opinions(path, [str(label) for label in labels], reading)
@@ -92,14 +93,14 @@ def _read_table(path: Path, nodes: set[str], encoding: str | None) -> Table:
     notes: list[str] = []
     try:
         text = read_text(path, None, notes)
-        if encoding and NOT_UNICODE in notes:
+        if encoding and not_unicode() in notes:
             text = read_text(path, encoding, notes)
         return from_text(
             text, delimiter=None, header=False, comments=comments, wanted=(), notes=notes
         )
     except ValueError as error:
         # The options that the advice names are those of the network's file, so leave it out.
-        cause = re.sub(r"(: |\. | \(|, or )(?:(?!: |\. | \().)*\b[a-z]+=.*", "", str(error))
+        cause = error.cause if isinstance(error, OptionError) else error
         raise ValueError(f"{cause}. {_EXPECTED_SHAPE}") from None
 
 

@@ -13,6 +13,7 @@ from voterlib.inputs import checks
 from voterlib.inputs.contacts import Contacts
 from voterlib.inputs.graphs import Graph
 from voterlib.inputs.labels import label_of
+from voterlib.inputs.options import Option, OptionError
 from voterlib.inputs.reading_warning import warn_of_reading
 
 from . import matrices, nodes, side_columns, weights
@@ -174,7 +175,8 @@ class Reading:
                 return loaded
             loaded = matrix
         if self.bipartite:
-            raise ValueError("the file names each node itself, so bipartite= does not apply")
+            cause = "the file names each node itself"
+            raise OptionError(cause, "So {} does not apply", Option("bipartite"))
         if not self.literal_labels:
             nodes.check_rounded_ids(loaded.labels, self.notes)
         if self.ignore is None and "" in loaded.labels:
@@ -189,7 +191,9 @@ class Reading:
         read_format = find_format(text, path.name)
         if read_format:
             if self.columns is not None:
-                raise ValueError("this file is no table, so columns= does not apply")
+                raise OptionError(
+                    "this file is no table", "So {} does not apply", Option("columns")
+                )
             return read_format(text, self.notes)
         names, needed = expected_header(self.columns)
         return from_text(

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import pdtr
 
 from voterlib.inputs.graphs import pair_codes
+from voterlib.inputs.options import Option
 
 from .ambiguities import Ambiguity
 from .links import Links
@@ -36,7 +37,8 @@ def handle_repeats(links: Links, choice: str | None, directed: bool, notes: list
         Ambiguity(
             f"Kept {is_repeat.sum():,} of {len(order):,} rows that repeat the pair of another "
             "at the same time, or nearly. If contacts were logged twice, as by both ends, "
-            "give repeats='drop'; if each row is a contact of its own, repeats='keep'."
+            f"give {Option('repeats', 'drop')}; if each row is a contact of its own, "
+            f"{Option('repeats', 'keep')}."
         ).add_to(notes)
     return links
 

@@ -8,6 +8,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from voterlib.inputs.options import Option
+
 from .ambiguities import Ambiguity
 from .dates import SECONDS_A_DAY, has_zone, offset_seconds
 from .names import side_role_of_name, words_of
@@ -63,7 +65,7 @@ def read_directions(table: Table, k: int, directed: bool, notes: list[str]) -> n
     if directed:
         note = Ambiguity(
             f"{note} Every link goes from its first node to its second. If that is wrong, swap "
-            "them in the file; if it is right, ignore the column with a _ in columns=."
+            f"them in the file; if it is right, ignore the column with a _ in {Option('columns')}."
         )
     notes.append(note)
     return None
@@ -89,11 +91,13 @@ def zone_offsets(
         if len({cell for k in zones for cell in table.columns[k].values}) > 1:
             note = Ambiguity(
                 f"{note} If the times are local, give one column of offsets such as +02:00; "
-                "if they are all in one zone, ignore the column with a _ in columns=."
+                f"if they are all in one zone, ignore the column with a _ in {Option('columns')}."
             )
         notes.append(note)
         return no_offsets
-    notes.append(f"Times are local to the zone in the {which}; a _ in columns= ignores it.")
+    notes.append(
+        f"Times are local to the zone in the {which}; a _ in {Option('columns')} ignores it."
+    )
     return offsets
 
 

@@ -20,6 +20,7 @@ import chardet
 import pandas as pd
 
 from voterlib.inputs import memory
+from voterlib.inputs.options import Option, OptionError, concerning
 
 MAX_ROWS = 10_000_000  # also the most nodes and entries of a matrix
 MAX_CELLS = 100_000_000
@@ -47,7 +48,12 @@ _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w.-]+)"
 _ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 # Python's cp1252 refuses five bytes. As in a browser, these keep their Latin-1 meaning.
 _WINDOWS_1252 = "".join(bytes([k]).decode("cp1252", "ignore") or chr(k) for k in range(256))
-NOT_UNICODE = "The file is not Unicode, and was read as Windows-1252; encoding= names another."
+_ENCODING, _SHEET = Option("encoding"), Option("sheet")
+
+
+def not_unicode() -> str:
+    """The note on a file whose code page was guessed."""
+    return f"The file is not Unicode, and was read as Windows-1252; {_ENCODING} names another."
 
 
 @contextmanager
@@ -56,11 +62,11 @@ def name_in_errors(name: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise concerning(name, error) from None
     except MemoryError as error:
         traceback.clear_frames(error.__traceback__)  # or else the error holds on to what was read
         reason = str(error)
-        if not reason.endswith(_IF_TOO_LARGE):  # `require_memory` did not foresee it
+        if not isinstance(error, memory.ForeseenError):
             reason = f"the memory ran out while it was read: {_IF_TOO_LARGE}"
         raise MemoryError(f"{name}: {reason}") from None
 
@@ -90,7 +96,7 @@ def read_text(path: Path, encoding: str | None, notes: list[str], sheet: str | N
     if data.startswith(_ZIP):  # still a zip archive, as a workbook is
         return _workbook(data, sheet, notes)
     if sheet is not None:
-        raise ValueError("this is no .xlsx workbook, so sheet= does not apply")
+        raise OptionError("this is no .xlsx workbook", "So {} does not apply", _SHEET)
     if data.startswith(_OLD_WORKBOOK):
         raise ValueError("this is an old or locked workbook: save the sheet as .xlsx or CSV")
     if data[257:265] in (b"ustar\x0000", b"ustar  \0"):
@@ -98,7 +104,9 @@ def read_text(path: Path, encoding: str | None, notes: list[str], sheet: str | N
     text = _decode(data, encoding, notes)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise ValueError(f"line {line} holds a zero byte: not a text file, or it needs encoding=")
+        raise OptionError(
+            f"line {line} holds a zero byte", "It is not a text file, or it needs {}", _ENCODING
+        )
     text = text.replace("\ufeff", "").rstrip("\x1a")  # joined files repeat the mark; DOS ends in ^Z
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -172,7 +180,8 @@ def _workbook(data: bytes, sheet: str | None, notes: list[str]) -> str:
         raise ValueError(f"this is no readable workbook ({error})") from error
     filled = [name for name, frame in sheets.items() if not frame.empty]
     if sheet not in filled and (sheet is not None or len(filled) != 1):
-        raise ValueError(f"the sheets that hold something are {filled}: choose one with sheet=")
+        cause = f"the sheets that hold something are {filled}"
+        raise OptionError(cause, "Choose one with {}", _SHEET)
     notes.append(f"Read the sheet {sheet or filled[0]!r}.")
     return sheets[sheet or filled[0]].to_csv(
         sep="\t", header=False, index=False, lineterminator="\n"
@@ -189,12 +198,15 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         encoding = found["encoding"] or ""
         if not encoding.lower().startswith("utf"):
             if not data.isascii():
-                notes.append(NOT_UNICODE)
+                notes.append(not_unicode())
             return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
     try:
         return data.decode(encoding)
     except LookupError:
-        raise ValueError(f"unknown encoding {encoding!r}: give another with encoding=") from None
+        cause = f"unknown encoding {encoding!r}"
+        raise OptionError(cause, "Give another with {}", _ENCODING) from None
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise ValueError(f"line {line} is not {encoding}: name the right encoding=") from None
+        raise OptionError(
+            f"line {line} is not {encoding}", "Name the right {}", _ENCODING
+        ) from None

@@ -16,13 +16,14 @@ import numpy as np
 import pandas as pd
 
 from voterlib.inputs.labels import label_of
+from voterlib.inputs.options import Option, OptionError
 
 from . import source
 from .ambiguities import Ambiguity
 from .dates import CLOCK, DAY
 from .headers import commented_header, find_header, has_only_words
 from .names import named_ends, role_of
-from .values import Column, kind_of
+from .values import Column, Place, kind_of
 
 Row = tuple[int, list[str]]  # a line number and its cells
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
@@ -32,7 +33,8 @@ _SPACED_CELL = re.compile(
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 _SHEET_ERROR = re.compile(r"\s*#(N/A|NAME\?|[A-Z/0]+!)")  # a broken cell, not a comment
-_IF_NO_COMMENTS = "If their first character is part of a label, give comments=''"
+_IF_NO_COMMENTS = "If their first character is part of a label, give {}"
+_NO_COMMENTS = Option("comments", "")
 _SAMPLE_ROWS = 200  # that settle the delimiter and the width
 _SAMPLE_CHARACTERS = 200_000  # that tell how much memory the cells will take
 _MAX_TITLE_LINES = 10
@@ -92,7 +94,7 @@ def from_frame(frame: pd.DataFrame) -> Table:
             cells = cells.dt.total_seconds()
         codes, values = pd.factorize(cells)
         texts = [*map(label_of, values), ""]  # a missing value has the code -1
-        column = Column.of(np.array(texts, object)[codes], lambda r: f"row {frame.index[r]}")
+        column = Column.of(np.array(texts, object)[codes], lambda r: Place("row", frame.index[r]))
         column.name = name if isinstance(name, str) else ""
         columns.append(column)
     return Table(columns)
@@ -125,7 +127,7 @@ def from_text(
     rows = _rows(lines, delimiter, comments, comment_lines)
     sample = [(line, [cell.strip() for cell in row]) for line, row in islice(rows, _SAMPLE_ROWS)]
     if not sample and comment_lines:
-        raise ValueError(f"it has no rows but comments. {_IF_NO_COMMENTS}")
+        raise OptionError("it has no rows but comments", _IF_NO_COMMENTS, _NO_COMMENTS)
     if not sample:
         raise ValueError("it has no rows")
     notes.append(f"Columns are separated by {_DELIMITERS.get(delimiter, repr(delimiter))}.")
@@ -152,9 +154,9 @@ def from_text(
     elif len(body[0].codes):
         columns = body
     elif any(line > top_line for line in comment_lines):
-        raise ValueError(f"it has only comments below the header. {_IF_NO_COMMENTS}")
+        raise OptionError("it has only comments below the header", _IF_NO_COMMENTS, _NO_COMMENTS)
     else:
-        raise ValueError("it has no rows below the header (see header=)")
+        raise OptionError("it has no rows below the header", "See {}", Option("header"))
     for column, name in zip(columns, names, strict=False):
         column.name = name
     _check_comments([(k, lines[k - 1].strip()) for k in comment_lines], columns, delimiter, notes)
@@ -297,7 +299,7 @@ def _uneven_rows_note(needed: int, delimiter: str) -> str:
         return note
     return Ambiguity(
         f"{note} That is wrong if a label holds the delimiter, or a cell is missing: "
-        "see delimiter=."
+        f"see {Option('delimiter')}."
     )
 
 
@@ -308,16 +310,17 @@ def _columns(rows: Iterator[Row], width: int, used: int) -> list[Column]:
     for line, row in rows:
         if len(row) != width or width < 2:
             if width < 2 or len(row) < min(used, width) or _used_width(row) > width:
-                raise ValueError(
+                raise OptionError(
                     f"line {line}: expected {max(width, 2)} fields, found {len(row)} in "
-                    f"{' '.join(row)[:60]!r}. If the row is right, see delimiter= and skip=, or "
-                    "name the leading columns, as in columns='i j'. An adjacency list, with a "
-                    "node and all its neighbours in a row, is not read"
+                    f"{' '.join(row)[:60]!r}",
+                    "If the row is right, see {} and {}, or name the leading columns, as in {}. An "
+                    "adjacency list, with a node and all its neighbours in a row, is not read",
+                    *(Option("delimiter"), Option("skip"), Option("columns", "i j")),
                 )
             row = (row + [""] * width)[:width]
         cells += row
         lines.append(line)
-    return [Column.of(cells[k::width], lambda r: f"line {lines[r]}") for k in range(width)]
+    return [Column.of(cells[k::width], lambda r: Place("line", lines[r])) for k in range(width)]
 
 
 def _check_comments(
@@ -335,11 +338,9 @@ def _check_comments(
     line, text = like_rows[0]
     labels = [cell for column in columns[:2] for cell in column.values] + text.split(separator)[1:2]
     if any(label.strip().startswith(text[0]) for label in labels):
-        raise ValueError(
-            f"line {line} may be a comment or a link, since labels start with {text[0]!r}: "
-            "give comments='' to read such lines"
-        )
+        cause = f"line {line} may be a comment or a link, since labels start with {text[0]!r}"
+        raise OptionError(cause, "Give {} to read such lines", _NO_COMMENTS)
     notes.append(
         f"Skipped as comments {len(like_rows):,} lines that are shaped like rows, first line "
-        f"{line}; comments='' reads them."
+        f"{line}; {_NO_COMMENTS} reads them."
     )

@@ -12,6 +12,8 @@ from itertools import combinations, permutations
 import numpy as np
 import pandas as pd
 
+from voterlib.inputs.options import Option
+
 from .ambiguities import Ambiguity
 from .dates import SECONDS_A_DAY
 from .evidence import Pair, columns_option, is_span, possible_times, raise_unclear_layout
@@ -226,7 +228,7 @@ def _choose_among(
     Ambiguity(
         f"Took the {title(table, likely[0])} for the time, and not the "
         f"{title(table, likely[1])}, which disagrees with it. Settle it with "
-        f"{' or '.join(options[:2])}."
+        f"{' or '.join(map(str, options[:2]))}."
     ).add_to(notes)
     return likely[:1]
 
@@ -270,6 +272,6 @@ def _time_before_nodes(table: Table, ends: Pair, varied: list[int], notes: list[
     if third_is_weight and _links_repeat(table, ends) and _behaves_like_time(table, 2, ends):
         Ambiguity(
             "Took the 3rd column for a weight and added it up, though it behaves like a time. "
-            "Settle it with columns='i j t' or columns='i j w'."
+            f"Settle it with {Option('columns', 'i j t')} or {Option('columns', 'i j w')}."
         ).add_to(notes)
     return [k for k in varied if k < min(ends)][:1]

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from voterlib.inputs.options import Option, OptionError
 from voterlib.inputs.reading_warning import MISSING_VALUES as MISSING_VALUES
 
 from .ambiguities import Ambiguity
@@ -54,18 +55,29 @@ def _to_float(cell: str, mark: str) -> float:
     return float(re.sub(rf"[^-+\deE{mark}]", "", cell.replace(_MINUS, "-")).replace(",", "."))
 
 
+@dataclass(frozen=True)
+class Place:
+    """Where a row is."""
+
+    unit: str  # "line" in a file, and "row" in a DataFrame
+    number: Any  # the line's number, or the row's index
+
+    def __str__(self) -> str:
+        return f"{self.unit} {self.number}"
+
+
 @dataclass
 class Column:
     """Row r holds the text `values[codes[r]]`, so each distinct cell is parsed once."""
 
     codes: np.ndarray
     values: list[str]
-    place: Callable[[int], str]  # where a row is, for messages
+    place: Callable[[int], Place]  # where a row is
     name: str = ""
     parts: tuple[int, ...] = ()  # the positions of the columns that were joined into this one
 
     @classmethod
-    def of(cls, cells: Sequence[str] | np.ndarray, place: Callable[[int], str]) -> "Column":
+    def of(cls, cells: Sequence[str] | np.ndarray, place: Callable[[int], Place]) -> "Column":
         """Index the cells, without the spaces around them."""
         codes, typed = pd.factorize(np.asarray(cells, dtype=object))
         stripped = [cell.strip() for cell in typed]
@@ -112,12 +124,13 @@ class Column:
         values = np.array(self.values, dtype=object)[kept].tolist()
         return Column(codes, values, lambda r: self.place(rows[r]), self.name, self.parts)
 
-    def refuse(self, bad: Any, problem: str) -> NoReturn:
+    def refuse(self, bad: Any, problem: str, advice: str = "", *options: Option) -> NoReturn:
         """Raise for the first row whose value is marked in `bad`."""
         row = int(np.argmax(self.per_row(bad, bool)))
         cell = self.cell(row)
         shown = repr(cell[:60]) if cell else "an empty cell"
-        raise ValueError(f"{self.place(row)}: {shown} {problem}")
+        cause = f"{self.place(row)}: {shown} {problem}"
+        raise OptionError(cause, advice, *options) if options else ValueError(cause)
 
     def refuse_as_time(self, bad: Any) -> NoReturn:
         """Raise for the first row whose value is marked in `bad`, and say if its zone is why."""
@@ -155,11 +168,12 @@ class Column:
                 break
         mark = max(fits, key=lambda mark: fits[mark].sum())
         if not fits[mark].all():
-            self.refuse(~fits[mark], f"is not a number (with decimal={mark!r})")
+            self.refuse(~fits[mark], f"is not a number (with {Option('decimal', mark)})")
         if len(fits) == 2 and fits["."].all() and fits[","].all():
             has_mark = ["." in cell or "," in cell for cell in self.values]
             if any(has_mark):
-                self.refuse(has_mark, "is ambiguous: give decimal='.' or decimal=','")
+                choices = Option("decimal", "."), Option("decimal", ",")
+                self.refuse(has_mark, "is ambiguous", "Give {} or {}", *choices)
         return mark
 
     def is_dated(self) -> bool:
@@ -198,9 +212,8 @@ class Column:
                 first[k], second[k] = int(date[1]), int(date[3])
                 year_unclear[k] = date[2] == "-" and len(date[4]) < 4  # as in 21-05-14
         if year_unclear.any():
-            self.refuse(
-                year_unclear, "may start or end with the year; if it ends so, give dayfirst="
-            )
+            problem = "may start or end with the year"
+            self.refuse(year_unclear, problem, "If it ends so, give {}", Option("dayfirst"))
         day_first, month_first = first > 12, second > 12
         if day_first.any() and month_first.any():
             minority = min(day_first, month_first, key=np.sum)
@@ -208,7 +221,8 @@ class Column:
         if day_first.any() or month_first.any():
             notes.append(f"Dates have the {'day' if day_first.any() else 'month'} first.")
         elif (first != second).any():
-            self.refuse(first != second, "is ambiguous: give dayfirst=True or dayfirst=False")
+            choices = Option("dayfirst", True), Option("dayfirst", False)
+            self.refuse(first != second, "is ambiguous", "Give {} or {}", *choices)
         return bool(day_first.any())
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from voterlib.inputs.graphs import pair_codes
 from voterlib.inputs.labels import name_some
+from voterlib.inputs.options import Option, OptionError
 from voterlib.inputs.pair_lists import is_table_of_all_pairs, joins_nearly_every_pair
 from voterlib.inputs.reading_warning import is_tie, words_as_numbers
 
@@ -98,7 +99,8 @@ def read_attributes(
             found[name] = column.numbers(decimal, table.usual_decimal, notes)
         except ValueError as error:
             if k in weights:
-                raise ValueError(f"{error}; a _ in columns= ignores a column") from None
+                advice = "A _ in {} ignores a column"
+                raise OptionError(str(error), advice, Option("columns")) from None
             notes.append(f"Left out {title(table, k)}, because of {error}.")
     return found
 
@@ -134,8 +136,9 @@ def handle_zero_weights(
     if among_all_pairs and not weight:
         Ambiguity(
             "Kept every row as a link, though nearly every pair has one, and many are 0 in "
-            f"{name_some(among_all_pairs)}. Give zero_weights='drop' to drop the rows that are 0 "
-            "in all of these, or in the one that columns= makes the weight, w; or else 'keep'."
+            f"{name_some(among_all_pairs)}. Give {Option('zero_weights', 'drop')} to drop the rows "
+            f"that are 0 in all of these, or in the one that {Option('columns')} makes the weight, "
+            "w; or else 'keep'."
         ).add_to(notes)
         return links
     named = [name for name in _possible_ties(links, weight) if _zero_means_no_link(links, name)]
@@ -197,10 +200,9 @@ def handle_negative_weights(links: Links, choice: str | None, notes: list[str]) 
 def _values(links: Links, names: list[str], option: str) -> np.ndarray:
     """The values of these names, of which the `option` needs at least one."""
     if not any(names):
-        raise ValueError(
-            f"no one column is the weight, so {option}= does not apply. "
-            "In a table, say which it is, as in columns='i j w'"
-        )
+        advice = "So {} does not apply. In a table, say which it is, as in {}"
+        options = Option(option), Option("columns", "i j w")
+        raise OptionError("no one column is the weight", advice, *options)
     return np.array([links.values[name] for name in names])
 
 
@@ -210,10 +212,10 @@ def _without(links: Links, rows: np.ndarray, reason: str, notes: list[str]) -> L
 
 
 def _kept(rows: str, option: str, is_the_weight: bool) -> Ambiguity:
-    first = "" if is_the_weight else "make that column the weight, w, in columns= and "
+    first = "" if is_the_weight else f"make that column the weight, w, in {Option('columns')} and "
     return Ambiguity(
         f"Kept {rows}, and their nodes copy each other like any others. If they are no links, "
-        f"{first}give {option}='drop'; if they are, {option}='keep'."
+        f"{first}give {Option(option, 'drop')}; if they are, {Option(option, 'keep')}."
     )
 
 

@@ -6,6 +6,8 @@ Code reads the facts. Nothing reads the remark, so its wording may change freely
 from dataclasses import dataclass
 from typing import Any
 
+from voterlib.inputs.options import MAX_TIME
+
 
 @dataclass(frozen=True)
 class Reasons:
@@ -27,7 +29,7 @@ class Reasons:
         if self.cut_short_at is not None:
             parts.append(
                 f"{self.runs_cut_short:,} were cut short at time {self.cut_short_at:g}: "
-                "set a higher max_time"
+                f"set a higher {MAX_TIME}"
             )
         if self.met_narrower_cut:
             parts.append("the runs met a cut that is narrower than any that was found beforehand")

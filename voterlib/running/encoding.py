@@ -21,6 +21,7 @@ from voterlib.inputs.graphs import Circulant, Graph
 from voterlib.inputs.laws import is_exponential
 from voterlib.inputs.model import BOTH_ENDS, RULES, Model, Start, clock_rates, listed_ends
 from voterlib.inputs.model import MAX_LINKS as MAX_LINKS
+from voterlib.inputs.options import Option
 from voterlib.running import law_identity
 from voterlib.running.interrupts import call_kernel
 
@@ -115,7 +116,7 @@ def variant_terms(model: Model) -> dict[str, Any]:
     """The fields of `Terms` for a start from age zero, a reset at a change, and noise."""
     law = clock(model.law)
     if model.reset == "change" and not law.has_hazard():
-        raise ValueError(f"reset='change' needs a hazard, which {model.law!r} lacks")
+        raise ValueError(f"{Option('reset', 'change')} needs a hazard, which {model.law!r} lacks")
     age_matters = type(law) is not ExponentialClock
     return {
         "from_age_zero": age_matters and model.ages == "zero",

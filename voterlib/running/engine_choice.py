@@ -17,6 +17,7 @@ from voterlib.inputs import checks
 from voterlib.inputs.bottlenecks import typical_resistance
 from voterlib.inputs.graphs import Circulant
 from voterlib.inputs.model import Model, clock_rates
+from voterlib.inputs.options import Option
 from voterlib.running import encoding, skipping
 
 ENGINES = ("direct", "thinning", "active", "dual")
@@ -68,7 +69,7 @@ def choose(
     if checks.choice("engine", engine, ("auto", *ENGINES)) != "auto":
         reason = obstacle(engine, model, law, count_flips, ages)
         if reason:
-            raise ValueError(f"engine={engine!r} cannot do this job: {reason}")
+            raise ValueError(f"{Option('engine', engine)} cannot do this job: {reason}")
         return engine
     able = [name for name in ENGINES if not obstacle(name, model, law, count_flips, ages)]
     if not able:  # the direct engine can do everything but record ages

@@ -14,6 +14,7 @@ from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
 from voterlib.inputs.laws import Exponential, Law
 from voterlib.inputs.model import Model
+from voterlib.inputs.options import MAX_RUNS
 from voterlib.inputs.silences import Spread
 from voterlib.results import statistics
 from voterlib.results.statistics import Estimate
@@ -374,7 +375,7 @@ def shortfall(estimate: Estimate, request: Request) -> str:
     if half_width <= request.precision * (1 + 1e-9):  # allowing for rounding
         return ""
     reached = "too little for an interval" if math.isnan(half_width) else f"± {half_width:.2%}"
-    return f"{estimate.runs:,} runs gave {reached}, not ± {request.precision:.2%}: raise max_runs"
+    return f"{estimate.runs:,} runs gave {reached}, not ± {request.precision:.2%}: raise {MAX_RUNS}"
 
 
 def _warn_if_imprecise(estimate: Estimate, request: Request) -> None:

@@ -13,6 +13,7 @@ from voterlib.docstrings import filled_from
 from voterlib.inputs import checks
 from voterlib.inputs.laws import Law
 from voterlib.inputs.model import Model
+from voterlib.inputs.options import MAX_TIME
 from voterlib.inputs.silences import Spread, spread_of
 from voterlib.inputs.start import FREE
 from voterlib.inputs.tails import InfiniteMeanWarning, Tail
@@ -198,7 +199,7 @@ def warn_if_endless(model: Model, tail: Tail, stacklevel: int = 3) -> None:
     if tail.bound <= 1 and model.start.max_time is None:
         warnings.warn(
             f"the mean consensus time is infinite: {tail.reason}. Every run ends, but some may "
-            "take very long: set max_time to censor them, and read the median",
+            f"take very long: set {MAX_TIME} to censor them, and read the median",
             InfiniteMeanWarning,
             stacklevel=stacklevel,
         )
