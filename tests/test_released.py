@@ -11,6 +11,7 @@ import subprocess
 import sys
 from functools import reduce
 from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 
 import nbformat
@@ -19,7 +20,7 @@ import pandas as pd
 import pytest
 
 import voterlib as vl
-from voterlib import aliases, cli
+from voterlib import cli, released
 from voterlib.suite import causes, parameters, reproduce
 from voterlib.theory.prediction import link_factors
 
@@ -48,7 +49,8 @@ def signature_fault(found, text):
             return f"the default of {name} has changed"
     first = 1 if "self" in old else 0
     added = [p for p in list(new.values())[first:] if p.name not in old]
-    needed = [p for p in added if p.default is p.empty and p.kind != p.VAR_KEYWORD]
+    optional = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+    needed = [p for p in added if p.default is p.empty and p.kind not in optional]
     return ", ".join(f"{p.name} is now required" for p in needed)
 
 
@@ -148,9 +150,9 @@ def test_the_figures_keep_the_columns_of_their_tables():
 
 
 def test_an_alias_is_the_module_itself():
-    for short, path in aliases.MODULES.items():
+    for short, path in released.MODULES.items():
         module = import_module(f"voterlib.{path}")
-        assert import_module(f"voterlib.{short}") is getattr(vl, short) is module
+        assert import_module(f"voterlib.{short}") is attrgetter(short)(vl) is module
         assert module.__spec__.name == f"voterlib.{path}"
     with pytest.raises(ModuleNotFoundError):
         import_module("voterlib.lawz")

@@ -19,11 +19,11 @@ from typing import Any
 
 import lazy_loader
 
-from voterlib import aliases
+from voterlib import released
 
 __version__ = "1.6.0"
 
-aliases.install()
+released.install()
 _MODULES = ("exact", "interval_fits", "plotting", "statistics", "tails", "theory", "timing")
 if os.environ.get("EAGER_IMPORT"):  # lazy_loader then fetches every name, but imports no submodule
     for _name in _MODULES:
@@ -34,7 +34,7 @@ __all__ = [name for name in _stub_names if name not in _MODULES]
 
 
 def __getattr__(name: str) -> Any:
-    if name in aliases.MODULES:
+    if name in released.MODULES:
         return import_module(f"{__name__}.{name}")
     return _load(name)
 

@@ -7,6 +7,7 @@ import nbformat
 import papermill
 import pytest
 
+from voterlib.released.output_folders import saved_by_code
 from voterlib.suite import contents, parameters, report, reproduce
 from voterlib.suite.contents import ORDER
 
@@ -47,8 +48,12 @@ def test_the_guide_gives_each_notebook_its_question_and_figures():
     for stem, question, links in rows:
         shown = [figure.name for figure in contents.figures({stem: NOTEBOOKS[stem]})]
         assert "?" in question and re.findall(r"figures/(\w+)\.png", links) == shown
-        saved = [name for name in reproduce.products(stem, NOTEBOOKS[stem]) if ".png" in name]
-        assert saved == [f"figures/{name}.png" for name in shown]
+
+
+@pytest.mark.parametrize("stem", NOTEBOOKS)
+def test_the_metadata_name_the_files_that_the_code_saves(stem):
+    named = reproduce.products(stem, NOTEBOOKS[stem])[2:]
+    assert sorted(named) == sorted(saved_by_code(NOTEBOOKS[stem]))
 
 
 @pytest.mark.parametrize("stem", NOTEBOOKS)

@@ -9,6 +9,8 @@ from typing import Any
 from llvmlite import ir
 from numba import extending, types
 
+from voterlib.released import old_names
+
 intrinsic: Any = extending.intrinsic
 
 
@@ -67,20 +69,4 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), emit
 
 
-@intrinsic
-def local_state(_: Any, state: Any) -> Any:
-    """A copy of a four-word array that lasts until the calling function returns.
-
-    Nothing else can point to it, so the compiler is free to keep it in registers. No engine uses
-    it, but it is a released name.
-    """
-    from numba.core import cgutils  # here, so that no engine depends on it
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        copy = context.make_array(state)(context, builder, args[0])
-        room = cgutils.alloca_once(builder, ir.IntType(64), size=4)
-        cgutils.raw_memcpy(builder, room, copy.data, ir.IntType(64)(4), 8)
-        copy.data = room
-        return copy._getvalue()
-
-    return state(state), emit
+__getattr__ = old_names(__name__)

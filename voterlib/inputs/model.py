@@ -17,6 +17,8 @@ from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.start import Start
 
 RULES = ("link", "voter", "invasion")  # in the order of the engines' codes
+_FOLLOW, _CURVES = "{} follows such a model through time", Option("times", in_python="vl.curves")
+_USUAL_REMEDY = _FOLLOW.format(_CURVES.in_python)
 MAX_LINKS = 2**31 - 1  # the engines number the ends of links in 32 bits
 BOTH_ENDS = (0, 2)  # see `listed_ends`
 
@@ -80,12 +82,12 @@ class Model:
             changed["zealots"] = self.start.zealots
         return changed
 
-    def require_consensus(self, remedy: str = "") -> None:
+    def require_consensus(self, remedy: str = _USUAL_REMEDY) -> None:
         """Raise ValueError unless every run ends in a consensus that lasts."""
         reason = "noise breaks it again" if self.noise else self.start.obstacle(self.graph)
         if reason:
-            curves = Option("times", in_python="vl.curves")
-            remedy = remedy or f"{curves} follows such a model through time"
+            if remedy is _USUAL_REMEDY:  # spell it anew, as the caller may be the command line
+                remedy = _FOLLOW.format(_CURVES)
             raise ValueError(f"there may be no lasting consensus, as {reason}; {remedy}")
 
     @property

@@ -112,7 +112,7 @@ def _read_edgelist(text: str, notes: list[str]) -> Links:
             if not row:
                 raise TypeError(  # as networkx does for a bad line
                     "a link needs two nodes. If labels hold spaces, write the file with tabs "
-                    "between them, as networkx does with delimiter='\\t'"
+                    "between them, which networkx does if its delimiter is a tab"
                 )
             record = re.sub(r"np\.\w+\((.*?)\)", r"\1", row[3] or "{}")  # np.float64(2.0) is 2.0
             yield "\0".join([row[1], row[2], record.strip()])

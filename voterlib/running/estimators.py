@@ -23,6 +23,8 @@ from voterlib.results.statistics import Estimate
 from voterlib.running import encoding, engine_choice
 from voterlib.running.job import MODE_SUMS, Job
 
+FORWARD_ENGINES = tuple(engine for engine in engine_choice.ENGINES if engine != "dual")
+
 # The limit is measured from N / NODES_PER_WALKER walkers down to FEWEST_WALKERS.
 NODES_PER_WALKER = 200
 FEWEST_WALKERS = 10
@@ -102,7 +104,7 @@ class Controls(Estimator):
     """The link rule makes the count of ones a fair walk: sums over its steps have known means."""
 
     name, description = "controls", "control variates"
-    engines = tuple(engine for engine in engine_choice.ENGINES if engine != "dual")
+    engines = FORWARD_ENGINES
     guessed_scatter = 0.0
     least_runs = 40
     counts_flips = True

@@ -7,6 +7,7 @@ from voterlib.inputs.silences import Spread
 from voterlib.inputs.tails import tail_of
 from voterlib.running import encoding, engine_choice
 from voterlib.running.estimators import (
+    FORWARD_ENGINES,
     LEAST_INDEX,
     METHODS,
     Blocked,
@@ -55,14 +56,14 @@ def _automatic(model: Model, spread: Spread, engine: str) -> dict[type[Estimator
     """The best method that plays forward in time and the best that traces back, with engines."""
     if spread.tail.bound <= 1:  # there is no mean to close in on
         return {Plain: Plain.engines}
-    forward = {Plain if Controls.obstacle(model) else Controls: Controls.engines}
+    forward = Plain if Controls.obstacle(model) else Controls
     is_needed = spread.tail.bound <= 2  # every other method then has an infinite variance
     is_wanted = is_needed or _silences_matter(model, spread)
     if not is_wanted or why_not_blocked(model, engine):
-        return {**forward, Dual: Dual.engines}
+        return {forward: FORWARD_ENGINES, Dual: Dual.engines}
     if is_needed:
         return {Blocked: Blocked.engines}
-    return {**forward, Blocked: Blocked.engines}
+    return {forward: FORWARD_ENGINES, Blocked: Blocked.engines}
 
 
 def _silences_matter(model: Model, spread: Spread) -> bool:

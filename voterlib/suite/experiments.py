@@ -6,6 +6,7 @@ from voterlib.inputs.graphs import Circulant, Graph, complete, extended_ring, ra
 from voterlib.inputs.laws import Ageing, Exponential, Law, PowerLaw
 from voterlib.inputs.scipy_law import as_law
 from voterlib.inputs.tails import tail_bound
+from voterlib.released import old_names
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate
 from voterlib.running.recording import Trajectory, trajectory
@@ -68,13 +69,6 @@ def far_tail(study: Study, runs: int) -> Runs:
     return study.simulate(ring(6), PowerLaw(2.75), runs=runs, store=None)
 
 
-def near_two(study: Study) -> list[Runs]:
-    """Runs at α = 2.1 on a ring and on a complete graph, each of six nodes."""
-    law = PowerLaw(2.1)
-    graphs = ring(6), complete(6)
-    return [study.simulate(graph, law, runs=5000, max_time=1e5) for graph in graphs]
-
-
 def fresh_start(study: Study, alpha: float, n: int, runs: int) -> list[Runs]:
     """Runs on a ring and on a complete graph, with intervals of exponent α and clocks of age 0."""
     law = Ageing(alpha - 1)
@@ -108,3 +102,6 @@ def three_rules(graph: Graph) -> dict[str, float]:
         rule: exact.mean_time(graph, Exponential(), rule=rule) * factor
         for rule, factor in sweeps_per_time.items()
     }
+
+
+__getattr__ = old_names(__name__)

@@ -2,17 +2,18 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from voterlib.inputs.graphs import Graph, random_regular
+from voterlib.inputs.graphs import Graph
 from voterlib.inputs.laws import Law
 from voterlib.inputs.model import Model
 from voterlib.inputs.start import parse_zealots
 from voterlib.readers.opinions import parse_initial
+from voterlib.released import old_names
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate
 from voterlib.suite.study import listed, setting
@@ -105,21 +106,6 @@ def run_limit(graph: Graph, first_runs: Runs) -> int:
     return max(runs, 200, min(100 * runs, int(3e6 / graph.n_nodes)))
 
 
-def to_precision(
-    measure: Callable[[int], Estimate], precision: float, runs: int, max_runs: int
-) -> Estimate:
-    """Call `measure(runs)`, and then again with as many runs as the precision seems to take.
-
-    Copies of earlier notebooks call this.
-    """
-    first = measure(runs)
-    if not precision or first.bound or not first.error > 0:
-        return first
-    needed = runs * (2 * first.error / first.value / precision) ** 2
-    count = int(min(needed, max_runs))
-    return measure(count) if count > runs else first
-
-
 def predicted_in_words(model: Model) -> str:
     """What the theory predicts for the ratio of the means, with any doubt, or why it cannot."""
     if model.weights is not None or model.variant:
@@ -170,11 +156,6 @@ def twin_degrees(model: Model) -> list[int]:
     return sorted({*sparser[-1:], *denser[:1]})
 
 
-def regular_twins(model: Model, seed: int) -> dict[int, Graph]:
-    """One random regular graph of the network's size, for each of its `twin_degrees`."""
-    return {k: random_regular(model.graph.n_nodes, k, seed=seed) for k in twin_degrees(model)}
-
-
 def twin_limits(model: Model, max_time: float | None, max_runs: int, draws: int) -> dict[str, Any]:
     """The keywords `max_time` and `max_runs` for each of `draws` random twins of the network.
 
@@ -192,3 +173,6 @@ def one_more_draw(mean: Estimate, draws: int) -> Estimate:
     """
     half_width = (mean.high - mean.value) * math.sqrt(draws + 1)
     return replace(mean, low=mean.value - half_width, high=mean.value + half_width)
+
+
+__getattr__ = old_names(__name__)

@@ -7,7 +7,6 @@ run that succeeded. Runs go straight to the store, from which an interrupted rep
 
 import math
 import os
-import re
 import sys
 import tempfile
 import threading
@@ -23,6 +22,7 @@ from nbformat import NotebookNode
 from papermill.translators import translate_parameters
 
 from voterlib.inputs import checks
+from voterlib.released import output_folders
 from voterlib.running.progress import LOG_SECONDS, Bar
 from voterlib.suite import kernels, parameters, report, sources
 from voterlib.suite.book import BookError, fixed_pages
@@ -33,7 +33,6 @@ from voterlib.suite.overrides import checked_values, suited_values
 from voterlib.suite.own_run import FAILED, OwnRun
 
 SOURCE = sources.NOTEBOOKS
-_FOLDER_ABOVE = rb'"out = \"..\"'  # a line of code, as a notebook's file holds it
 
 
 class NotebookError(RuntimeError):
@@ -127,11 +126,7 @@ def _run_in_parallel(
 
 
 def finished_files(folder: OutputFolder) -> dict[str, bytes]:
-    """The notebooks and figures that this and earlier commands wrote, and nobody has edited.
-
-    Those from before version 1.4 are left out, with a word. Such a notebook would write into the
-    folder above its own, and its tables do not say which parameters made them.
-    """
+    """The notebooks and figures that this and earlier commands wrote, and nobody has edited."""
     paths = [*folder.root.glob("notebooks/*.ipynb"), *folder.root.glob("figures/*")]
     names = (path.relative_to(folder.root).as_posix() for path in sorted(paths))
     files = {
@@ -139,21 +134,7 @@ def finished_files(folder: OutputFolder) -> dict[str, bytes]:
         for name in names
         if not name.endswith(".html") and folder.owns(name)
     }
-    outdated = [
-        Path(name).stem
-        for name in files
-        if name.endswith(".ipynb") and _FOLDER_ABOVE in files[name]
-    ]
-    for stem in outdated:
-        notebook = nbformat.read(folder.root / "notebooks" / f"{stem}.ipynb", as_version=4)
-        for name in products(stem, notebook):
-            files.pop(name, None)
-    if outdated:
-        numbers = " ".join(stem.partition("_")[0] for stem in outdated)
-        print(
-            f"An earlier version ran these notebooks, so run them again to include them: {numbers}"
-        )
-    return files
+    return output_folders.without_outdated(files)
 
 
 def _saved(folder: OutputFolder, subfolder: str, stems: Iterable[str]) -> dict[str, NotebookNode]:
@@ -199,14 +180,14 @@ def select(names: Iterable[str]) -> list[Path]:
 
 
 def products(stem: str, notebook: NotebookNode) -> list[str]:
-    """The files that a notebook gives, as far as its calls of `Study`'s methods tell."""
-    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    figures = re.findall(r"""\.save\(\s*[^,\n]+,\s*["']([\w.-]+)["']""", code)
-    names = [f"figures/{name}.{kind}" for name in figures for kind in ("png", "pdf", "csv")]
-    tables = re.findall(r"""\.save_table\(.+,\s*["']([\w.-]+)["']\)""", code)
-    names += [f"figures/{name}.csv" for name in tables if name not in figures]
-    names += [f"figures/{name}" for name in re.findall(r"""\.path\(["']([\w.-]+)["']""", code)]
-    return [f"notebooks/{stem}.ipynb", f"notebooks/{stem}.html", *names]
+    """The files that a notebook gives. Its cells' metadata name their figure, and other files."""
+    names = []
+    for cell in notebook.cells:
+        if "figure" in cell.metadata:
+            names += [f"{cell.metadata.figure.name}.{kind}" for kind in ("png", "pdf", "csv")]
+        names += cell.metadata.get("files", [])
+    paths = [f"figures/{name}" for name in names] or output_folders.saved_by_code(notebook)
+    return [f"notebooks/{stem}.ipynb", f"notebooks/{stem}.html", *paths]
 
 
 def _run(

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from voterlib.inputs.laws import Law
+from voterlib.released import old_names
 from voterlib.results import statistics
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate, divide
@@ -169,22 +170,6 @@ def reset_decides(
     )
 
 
-def floor_and_reset(ratios: Crossed) -> Claim:
-    """What the two differences do together. Copies of earlier notebooks call this."""
-    return Claim(
-        "A floor and a reset at a change, taken together, turn a slowdown into a speed-up",
-        "",
-        rounded(ratios[True, "change"]),
-        "it is below 1 with both, and above 1 with neither",
-        INERTIA,
-        every(above(ratios[False, "event"], 1), below(ratios[True, "change"], 1)),
-        note="This holds only for the size, exponent and starting ages tried, and does not show "
-        "that both are needed.",
-        measured="the slowdown of the median on the complete graph",
-        kind=OURS,
-    )
-
-
 def falling_rate_is_slower(falling: Runs, constant: Runs, law: Law) -> Claim:
     """Judge the claim of Fernández-Gracia et al. that a rate which falls with age delays consensus.
 
@@ -204,3 +189,6 @@ def falling_rate_is_slower(falling: Runs, constant: Runs, law: Law) -> Claim:
         measured=f"the median of T with a rate that falls as {law.tail:g}/age from a start at "
         "age 0, divided by that with the constant rate 1",
     )
+
+
+__getattr__ = old_names(__name__)

@@ -1,13 +1,12 @@
 """The tally and the table of all claims, for the first notebook and the report."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from voterlib.results.statistics import Estimate
-from voterlib.suite.verdicts import rounded
+from voterlib.released import old_names
 
 from .claim import FOLLOWS, OPEN, OURS, QUALIFIED, Claim
 
@@ -91,18 +90,4 @@ def frame(claims: Sequence[Claim]) -> pd.DataFrame:
     )
 
 
-def findings(
-    slow: Mapping[str, Estimate], predicted: float, index: Estimate, folder: str = ""
-) -> str:
-    """The numbers of the first page, as copies of earlier versions of that page ask for them.
-
-    They do not pass the conditions under which the numbers hold, so this draws no conclusion.
-    """
-    items = [f"The slowdown for the case “{name}” is {rounded(slow[name])}." for name in slow]
-    items += [
-        f"The approximate theory gives {predicted:.2f} for the ring "
-        f"([notebook 18]({folder}18_why_1_8.ipynb)).",
-        f"The tail index of T on a ring at α = 2.75 is {rounded(index)} "
-        f"([notebook 12]({folder}12_infinite_mean.ipynb)).",
-    ]
-    return "\n".join(f"1. {item}" for item in items)
+__getattr__ = old_names(__name__)

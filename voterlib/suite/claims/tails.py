@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from voterlib.inputs.laws import Ageing
+from voterlib.released import old_names
 from voterlib.results import statistics
 from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate, divide
@@ -93,21 +94,6 @@ def diverges_up_to_two(alphas: Iterable[float]) -> Claim:
         "every run ends.",
         papers_case=max(means) <= 2,
         kind=IDENTITY,
-    )
-
-
-def diverges_near_two(*by_graph: Runs) -> Claim:
-    """The runs are those of `experiments.near_two`. So many are censored that `far_index` fails."""
-    indices = [statistics.tail_index(runs, _longest(runs)) for runs in by_graph]
-    return Claim(
-        statement="At α = 2.1, the mean of T is infinite on a ring and on a complete graph of six",
-        measured="the larger of the two tail indices",
-        paper="at most 1",
-        ours=rounded(max(indices, key=lambda index: index.value)),
-        criterion="both are below 1",
-        notebook=TAILS,
-        holds=every(*(below(index, 1) for index in indices)),
-        kind=OURS,
     )
 
 
@@ -212,9 +198,6 @@ def ring_outgrows_poisson(medians: dict[int, Estimate]) -> Claim:
     return _outgrows_poisson("On the ring at α = 2.5", medians, 2, "N²")
 
 
-square_at_heavy_tail = ring_outgrows_poisson  # the name that released notebooks call
-
-
 def voter_outgrows_poisson(medians: dict[int, Estimate]) -> Claim:
     """Judge our claim that the voter rule's median T at α = 2.5 grows faster than N.
 
@@ -269,3 +252,6 @@ def one_way_exponent(
 def _span(sizes: Iterable[int]) -> str:
     ordered = sorted(sizes)
     return f"from N = {ordered[0]} to {ordered[-1]}"
+
+
+__getattr__ = old_names(__name__)
