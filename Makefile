@@ -1,4 +1,4 @@
-# The targets are described in docs/commands.md.
+# The targets are described in docs/commands.md and docs/maintaining.md.
 PYTHON  ?= python3
 PROFILE ?= paper
 OUT     ?= out

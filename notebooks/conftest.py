@@ -9,6 +9,16 @@ from unittest import mock
 import nbval.plugin
 
 DATA = Path(__file__).resolve().parents[1] / "figures" / "data"
+# nbval compares what the cells show, and reads no file. The tests of the quick profile draw the
+# figures for their files, and the test of the wheel writes them.
+STARTUP = """
+import gc
+from voterlib.suite.figure_files import FigureFiles
+
+gc.set_threshold(100_000)
+FigureFiles.save_figure = lambda *arguments: None
+del gc, FigureFiles
+"""
 
 
 def pytest_configure(config):
@@ -20,7 +30,9 @@ def pytest_configure(config):
         store = Path(scratch.name, "store")
         if DATA.is_dir():
             shutil.copytree(DATA, store)
+        (startup := Path(scratch.name, "startup.py")).write_text(STARTUP)
         settings = {
+            "PYTHONSTARTUP": str(startup),
             "VOTERLIB_STORE": str(store),
             "VOTERLIB_PROGRESS": "0",
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",

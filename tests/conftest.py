@@ -6,6 +6,8 @@ import networkx as nx
 import pytest
 
 os.environ["VOTERLIB_PROGRESS"] = "0"
+# numba, sympy and matplotlib keep millions of objects, which the collector would search often.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="module")

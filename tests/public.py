@@ -1,4 +1,4 @@
-"""The objects that the main part of docs/reference.md lists, and the members of its classes."""
+"""The objects that docs/reference.md lists, and the members of its classes."""
 
 import inspect
 import re
@@ -9,9 +9,10 @@ from typing import Any
 
 import voterlib as vl
 
-PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
-# The helpers have short docstrings, without the sections that those of the main part must have.
-MAIN_PART, HELPERS_PART = PAGE.read_text("utf-8").split("\n## Helpers of the notebooks\n")
+DOCS = Path(__file__).parents[1] / "docs"
+REFERENCE = (DOCS / "reference.md").read_text("utf-8")
+# The helpers have short docstrings, without the sections that those of the reference must have.
+HELPERS = (DOCS / "helpers.md").read_text("utf-8")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,6 @@ def members(owner: Documented):
 
 
 def public_objects():
-    for path in re.findall(r"^\.\. auto\w+:: voterlib\.(\S+)$", MAIN_PART, re.M):
+    for path in re.findall(r"^\.\. auto\w+:: voterlib\.(\S+)$", REFERENCE, re.M):
         yield (found := find(path))
         yield from members(found)

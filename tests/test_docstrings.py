@@ -52,6 +52,12 @@ def test_the_form(found):
     assert unfilled == []
 
 
+@for_each([found for found in PUBLIC if found.parameters is not None])
+def test_help_shows_no_private_type_of_numpy(found):
+    """They appear if a module evaluates annotations such as ArrayLike."""
+    assert not re.search(r"numpy\._|_Supports|_Nested", str(inspect.signature(found.value)))
+
+
 def documented_value(found):
     """The object that holds the docstring. For an override without one, that is its base's."""
     if not found.is_member or found.value.__doc__:

@@ -50,14 +50,14 @@ def is_in_a_module(path: str) -> bool:
 
 def undocumented(code: str) -> list[str]:
     """A line for each name that the code uses, if the reference lacks it or its description."""
-    page = public.MAIN_PART + public.HELPERS_PART
+    page = public.REFERENCE + public.HELPERS
     listed = [pkgutil.resolve_name(p) for p in re.findall(r"^\.\. auto\w+:: (\S+)$", page, re.M)]
     constants = re.findall(r"^\.\. py:data:: (\S+)\n\n +\S", page, re.M)
     faults = []
     for path in sorted(used_paths(code) - set(constants)):
         value = pkgutil.resolve_name(path)
         if not any(value is other for other in listed):  # it may be listed under another path
-            faults.append(f"{path} is not in docs/reference.md")
+            faults.append(f"{path} is not in docs/helpers.md")
         elif not has_docstring(value):
             faults.append(f"{path} has no docstring")
     return faults
@@ -89,7 +89,7 @@ def test_the_reference_describes_all_that_a_notebook_uses(path):
     ],
 )
 def test_an_unlisted_name_is_noticed(code, name):
-    assert undocumented(code) == [f"voterlib.{name} is not in docs/reference.md"]
+    assert undocumented(code) == [f"voterlib.{name} is not in docs/helpers.md"]
 
 
 def test_a_missing_docstring_is_noticed(monkeypatch):

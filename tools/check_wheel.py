@@ -14,7 +14,7 @@ from voterlib.suite import book, report, reproduce
 
 ROOT = Path(__file__).resolve().parents[1]
 # Between them they use every dependency, and the claims must do without their evidence's runs.
-# tests/suite/test_course.py runs the quick profile of the others.
+# tests/suite/test_quick_profile.py runs the quick profile of the others.
 CHOSEN = ("claims", "contacts", "clocks")
 
 

@@ -160,13 +160,13 @@ FAULTS = {
         "engines/schedules.py",
         "key = exponential(rng) / events",
         "key = float(schedule.size[0])",
-        "engines/test_ties.py::test_two_nodes_that_fire_together_win_equally_often[voter]",
+        "engines/test_simultaneous_events.py::test_two_nodes_that_fire_together_win_equally_often[voter]",
     ),
     "rounding errors add up between ties": (
         "engines/schedules.py",
         "step - ((time + step) - time)",
         "0.0",
-        "engines/test_ties.py::test_rounding_errors_do_not_break_a_late_tie",
+        "engines/test_simultaneous_events.py::test_rounding_errors_do_not_break_a_late_tie",
     ),
     "a mode's control knows which end was copied": (
         "engines/controls.py",

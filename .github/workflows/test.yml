@@ -24,12 +24,12 @@ jobs:
       matrix:
         python: ["3.11", "3.14"] # the oldest and the newest that we support
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
           cache: pip
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: ~/.cache/voterlib
           key: kernels-${{ matrix.python }}-${{ hashFiles('voterlib/engines/*.py', 'requirements.txt') }}
@@ -42,11 +42,11 @@ jobs:
       run:
         shell: bash -el {0} # which activates the environment
     steps:
-      - uses: actions/checkout@v4
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: actions/checkout@v6
+      - uses: mamba-org/setup-micromamba@v3
         with:
           environment-file: environment.yml
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: ~/.cache/voterlib
           key: kernels-conda-${{ hashFiles('voterlib/engines/*.py', 'environment.yml') }}
@@ -59,8 +59,8 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.14"
       - run: pip install --editable ".[dask,excel,test]"

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import voterlib as vl
 
-# Tiny files prove little, so many get a warning. test_evidence.py checks which.
+# Tiny files prove little, so many get a warning. test_right_or_told.py checks which.
 pytestmark = pytest.mark.filterwarnings("ignore::voterlib.ReadingWarning")
 
 seeded = settings(

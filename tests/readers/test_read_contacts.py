@@ -5,7 +5,7 @@ import pytest
 
 import voterlib as vl
 
-# Tiny files prove little, so many get a warning. test_evidence.py checks which.
+# Tiny files prove little, so many get a warning. test_right_or_told.py checks which.
 pytestmark = pytest.mark.filterwarnings("ignore::voterlib.ReadingWarning")
 
 ROWS = [(10, "1", "2"), (30, "2", "3"), (70, "1", "3")]

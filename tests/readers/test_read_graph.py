@@ -10,7 +10,7 @@ import scipy.io
 
 import voterlib as vl
 
-# Tiny files prove little, so many get a warning. test_evidence.py checks which.
+# Tiny files prove little, so many get a warning. test_right_or_told.py checks which.
 pytestmark = pytest.mark.filterwarnings("ignore::voterlib.ReadingWarning")
 
 PLAIN = "1 2 0.5\n2 3 1.5\n1 3 2\n3 10 4\n"

@@ -198,3 +198,24 @@ def test_durations():
         "2 hours",
         "5 days",
     ]
+
+
+def test_no_cause_is_named_in_a_few_poisson_contacts():
+    """One more contact than a Poisson number, of mean 2, keeps the ring connected."""
+    rng = np.random.default_rng(1)
+    link = np.repeat(range(8), 1 + rng.poisson(2, 8))
+    contacts = vl.Contacts(rng.integers(0, 10**6, len(link)), vl.ring(8).edges[link])
+    models = vl.null_models(contacts, runs=5000, seed=1, even=True, activity=True)
+    assert causes.Causes(models).factors["unequal rates"].low > 1
+    cause, words = causes.Causes(models, None, records.within_chance(contacts)).largest()
+    assert cause is None and "chance could explain" in words
+
+
+def test_chance_does_not_explain_a_planted_feature():
+    rng, edges = np.random.default_rng(1), vl.ring(8).edges
+    unequal = np.repeat(edges, [5, 35] * 4, axis=0)
+    at_random = vl.Contacts(rng.random(160), unequal)
+    assert set(records.within_chance(at_random)) == set(causes.FEATURES) - {"unequal rates"}
+    in_turn = vl.Contacts(np.arange(160), np.repeat(edges, 20, axis=0))
+    by_chance = records.within_chance(in_turn)
+    assert "unequal rates" in by_chance and "first and last contacts" not in by_chance

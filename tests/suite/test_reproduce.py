@@ -15,8 +15,6 @@ from voterlib.cli import main
 from voterlib.suite import provenance, reproduce
 from voterlib.suite.manifest import OutputFolder
 
-pytestmark = pytest.mark.notebooks
-
 PARAMETERS = 'out = "out"\nstore = ""\nruns = 1000\nlabel = ""'
 PREAMBLE = """
 import os, sys, time
@@ -55,7 +53,7 @@ def add(stem, code):
 
 
 @pytest.fixture(autouse=True)
-def project(tmp_path, monkeypatch):
+def project(tmp_path, monkeypatch, short_manual):
     (tmp_path / "notebooks").mkdir()
     monkeypatch.setattr(reproduce, "SOURCE", tmp_path / "notebooks")
     monkeypatch.setattr(provenance, "PUBLISHED", tmp_path / "published.json")
@@ -74,6 +72,7 @@ def test_a_notebook_is_chosen_by_stem_number_or_word(name):
     assert [path.stem for path in reproduce.select([name])] == ["06_fig4_ring"]
 
 
+@pytest.mark.notebooks
 def test_a_run_is_complete_repeatable_and_free_of_this_machine(tmp_path, monkeypatch, capsys):
     kernel = tmp_path / "jupyter" / "kernels" / "python3"
     kernel.mkdir(parents=True)
@@ -144,6 +143,7 @@ def test_a_strangers_file_is_refused_before_any_work(name, capsys):
     assert path.read_text() == "mine" and not Path("out/store").exists()
 
 
+@pytest.mark.notebooks
 def test_what_an_earlier_version_or_run_left_is_named(capsys):
     code = 'out = ".."\nstudy.save(figure, "old")'
     folder = OutputFolder(Path("out"))
@@ -158,6 +158,7 @@ def test_what_an_earlier_version_or_run_left_is_named(capsys):
     assert set(reproduce.finished_files(folder)) == kept and Path("out/figures/old.png").exists()
 
 
+@pytest.mark.notebooks
 def test_failures_are_named_and_do_not_stop_the_rest(capsys):
     add("01_raises", "assert runs < 0, 'too many'")
     add("02_dies", "os._exit(1)")
@@ -174,6 +175,7 @@ def test_failures_are_named_and_do_not_stop_the_rest(capsys):
     assert "too many" in Path("out/notebooks/01_raises.ipynb").read_text()
 
 
+@pytest.mark.notebooks
 def test_a_failed_redraw_keeps_the_good_one_and_is_reported():
     add("06_fig4_ring", "study.save(str(runs), 'fig4')\nassert runs < 50, '<b>too many'")
     command = ["reproduce", "6", "--no-book", "-p", "runs"]
@@ -189,6 +191,7 @@ def test_a_failed_redraw_keeps_the_good_one_and_is_reported():
     assert "failed" not in Path("out/figures/README.md").read_text("utf-8")
 
 
+@pytest.mark.notebooks
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_a_stopped_run_leaves_no_kernel_and_resumes(how, status, tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))  # a killed process cannot clean up
@@ -214,6 +217,7 @@ def test_a_stopped_run_leaves_no_kernel_and_resumes(how, status, tmp_path, monke
     assert main(["reproduce", "6", "7", "--jobs", "2", "--no-book"]) == 0
 
 
+@pytest.mark.notebooks
 def test_publish_refreshes_the_checkout_only_from_a_run_that_succeeds(tmp_path):
     publish = runpy.run_path(Path(__file__).parents[2] / "tools" / "publish.py")["publish"]
     verdict = "<!-- verdict -->\nold\n<!-- /verdict -->\n"
@@ -241,6 +245,7 @@ def test_publish_refreshes_the_checkout_only_from_a_run_that_succeeds(tmp_path):
     }
 
 
+@pytest.mark.notebooks
 def test_a_home_that_cannot_be_written_leaves_no_trace(tmp_path, monkeypatch):
     Path("file").touch()
     for name in ("HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"):

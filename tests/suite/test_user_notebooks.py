@@ -11,7 +11,6 @@ import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from voterlib.results.csv_files import write_csv
 from voterlib.suite import book
 
 pytestmark = pytest.mark.notebooks
@@ -51,13 +50,13 @@ def test_names_stay_text(folder, stem):
     assert set(runs.parameter_file) == {f"'{NAME}"}
 
 
-def test_names_stay_text_in_the_book(folder):
+def test_names_stay_text_in_the_book(folder, short_manual):
     files = {f"notebooks/{stem}.ipynb": (folder / f"{stem}.ipynb").read_bytes() for stem in STEMS}
     # The control: the same name is read as markup where a notebook offers it as Markdown.
     careless = new_output("display_data", {"text/markdown": NAME})
     control = new_notebook(cells=[new_markdown_cell("# C"), new_code_cell("x", outputs=[careless])])
     files["notebooks/control.ipynb"] = nbformat.writes(control).encode()
-    site = book.build(files | {"docs/reference.md": b"# Left out, to save time"})
+    site = book.build(files)
     pages = {
         stem: BeautifulSoup(site[f"notebooks/{stem}.html"], "html.parser")
         for stem in (*STEMS, "control")
@@ -83,8 +82,3 @@ def test_a_variant_with_no_consensus_gets_its_curves(tmp_path):
     assert "the opinions of 4 nodes" in (tmp_path / "mine.ipynb").read_text("utf-8")
     curves = pd.read_csv(tmp_path / "out" / "figures" / "your_curves.csv")
     assert list(curves.time) == [1, 5, 1, 5] and (curves.ongoing == 1).all()
-
-
-def test_a_formula_is_written_as_text(tmp_path):
-    write_csv(pd.DataFrame({"=a": ["=1+1", " @x", "b"], "n": [-1, 2, 3]}), tmp_path / "t.csv")
-    assert (tmp_path / "t.csv").read_text() == "'=a,n\n'=1+1,-1\n' @x,2\nb,3\n"

@@ -2,7 +2,7 @@
 
 Start with `direct`, which is the paper's model. It uses `batch` (how a run begins and ends),
 `network` (the update rules), `clocks` (the laws), `queue` and `random`. `thinning`, `active` and
-`dual` sample the same law of the consensus time faster. docs/extending.md is a guide to them.
+`dual` sample the same law of the consensus time faster. docs/maintaining.md is a guide to them.
 
 Each engine module has a `workspace` that allocates its arrays, and a `run` that takes:
 

@@ -4,6 +4,8 @@ A gap is the recorded time between two successive contacts of one link, counted 
 stamps. `fit_laws` describes the likelihood, `_Gaps` computes it, and `_FAMILIES` lists the laws.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import product
@@ -280,17 +282,17 @@ class _Gaps:
         self._log_weights = np.log(widths[:, None] * weights).ravel()
         self._first_of_edge = nodes.size * np.r_[0, np.arange(cuts.size - 1, starts.size)]
 
-    def log_at_least(self, family: "_Family", parameters: dict[str, float]) -> Floats:
+    def log_at_least(self, family: _Family, parameters: dict[str, float]) -> Floats:
         """For each edge, the logarithm of the chance that a rounded interval is at least that."""
         terms = family.log_survival(self._times, **parameters) + self._log_weights
         return np.logaddexp.reduceat(terms, self._first_of_edge)
 
-    def fitted_survival(self, family: "_Family", parameters: dict[str, float]) -> Floats:
+    def fitted_survival(self, family: _Family, parameters: dict[str, float]) -> Floats:
         """For each edge, the share of the gaps that can be recorded that are at least that."""
         log_at_least = self.log_at_least(family, parameters)
         return np.exp(log_at_least - log_at_least[0])
 
-    def log_likelihood(self, family: "_Family", parameters: dict[str, float]) -> float:
+    def log_likelihood(self, family: _Family, parameters: dict[str, float]) -> float:
         """Every gap reached its cell, and those that ended there did not reach the next."""
         log_reached = self.log_at_least(family, parameters)
         log_reached -= log_reached[0]

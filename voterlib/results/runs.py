@@ -1,5 +1,7 @@
 """The outcome of many runs of one model."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -108,7 +110,7 @@ class Runs:
     def __len__(self) -> int:
         return len(self.time)
 
-    def first(self, count: int) -> "Runs":
+    def first(self, count: int) -> Runs:
         """Take the first runs.
 
         Parameters

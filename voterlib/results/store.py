@@ -1,8 +1,10 @@
-"""A folder that keeps finished runs. docs/store.md specifies the format.
+"""A folder that keeps finished runs. docs/store-format.md specifies the format.
 
 Every file is written whole under a temporary name and then renamed, and every file carries a
 checksum. A kill or a full disk therefore harms nothing, and processes need no lock.
 """
+
+from __future__ import annotations
 
 import hashlib
 import io
@@ -140,14 +142,14 @@ class Store:
     (20, 1)
     """
 
-    def __init__(self, path: "str | os.PathLike[str] | Store") -> None:
+    def __init__(self, path: str | os.PathLike[str] | Store) -> None:
         if path == "":
             raise ValueError("store must name a folder; use None for no store")
         self.path: Path = path.path if isinstance(path, Store) else Path(os.path.expanduser(path))
         if self.path.exists() and not self.path.is_dir():
             raise StoreError(f"the store {self.path} is a file, not a folder")
 
-    def entry(self, inputs: dict[str, Any], about: About) -> "Entry":
+    def entry(self, inputs: dict[str, Any], about: About) -> Entry:
         """Find the entry for a set of inputs, which need not exist yet.
 
         The functions that simulate call this. If the entry exists and its description is damaged,
@@ -188,7 +190,7 @@ class Store:
                 entry.write_description()
         return entry
 
-    def entries(self) -> list["Entry"]:
+    def entries(self) -> list[Entry]:
         """List every readable entry, including those of releases with other random numbers.
 
         Returns
@@ -283,7 +285,7 @@ class Store:
         return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
-def _graph_names(entries: list["Entry"]) -> list[str]:
+def _graph_names(entries: list[Entry]) -> list[str]:
     """A name for each entry's graph, such that no two different graphs have the same."""
     titles = [str(entry.about.graph) for entry in entries]
     hashes = [_digest([entry.inputs["graph"], entry.inputs.get("weights")]) for entry in entries]

@@ -1,5 +1,7 @@
 """`curves`: the state of the model at given times, averaged over runs."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from concurrent.futures import Executor
@@ -47,7 +49,7 @@ def curves(
     opinions: int = 2,
     zealots: Mapping[Any, int] | None = None,
     noise: float = 0,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Give the state of the voter model at given times, averaged over many runs.
 
     Every run counts, whether or not its nodes have agreed by then. Consensus need not be possible,
@@ -149,7 +151,7 @@ def curves(
     return frame
 
 
-def _averages(runs: Runs, model: Model, times: Floats) -> "pd.DataFrame":
+def _averages(runs: Runs, model: Model, times: Floats) -> pd.DataFrame:
     """A row for each of the times at which the runs were observed."""
     import pandas as pd
 

@@ -1,5 +1,7 @@
 """`mean_time` and `slowdown`: as many runs as a precision takes, by the cheapest method."""
 
+from __future__ import annotations
+
 import math
 import os
 import warnings
@@ -178,7 +180,7 @@ def slowdown(
     reset: str = "event",
     opinions: int = 2,
     zealots: Mapping[Any, int] | None = None,
-) -> "Ratio":
+) -> Ratio:
     """Estimate how many times as long consensus takes as with exponential clocks.
 
     The slowdown is the mean consensus time under `law`, divided by that of the *baseline*: the same
@@ -280,7 +282,7 @@ class Ratio(Estimate):
     bottom: Estimate = Estimate(math.nan)
 
     @classmethod
-    def of(cls, top: Estimate, bottom: Estimate) -> "Ratio":
+    def of(cls, top: Estimate, bottom: Estimate) -> Ratio:
         """Divide one time by the other, and keep what each says of its reliability."""
         if not bottom.value:
             remark = "most runs begin" if bottom.runs else "every run begins"

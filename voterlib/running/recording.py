@@ -4,6 +4,8 @@ Both use the active engine, so run i here is run i of `simulate(..., engine="act
 it cannot play is followed by the direct engine.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
@@ -285,7 +287,7 @@ def sojourns(
     seed: int | None = None,
     max_time: float | None = None,
     weight: str | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Record how long each interface has to wait for its link's next event, under the link rule.
 
     An *interface* is a link whose ends disagree. Its *sojourn* is the time from the flip that made

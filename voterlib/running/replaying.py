@@ -1,5 +1,7 @@
 """The link rule on a contact record, and on null models that simplify it one step at a time."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Callable, Mapping

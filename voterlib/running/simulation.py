@@ -1,5 +1,7 @@
 """`simulate`: many runs of the voter model with renewal clocks."""
 
+from __future__ import annotations
+
 import math
 import os
 import warnings

@@ -1,5 +1,7 @@
 """`sweep`: the slowdown for each of many graphs, laws and rules, as one table."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import math

@@ -6,6 +6,8 @@ together with the phase of every clock form a Markov chain. Its mean times to co
 likely. Nothing here is shared with the engines, which makes it a check on them.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

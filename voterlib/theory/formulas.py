@@ -7,6 +7,8 @@ Arguments may be arrays, which broadcast. A mean that diverges is `inf`.
 Times are clock times unless the function's name says sweeps.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

@@ -5,6 +5,8 @@ transform of u - 1. With S the survival function of an interval, and P1 that of 
 random instant, 1 + X is the transform of P1 over that of S. This module computes that ratio.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -24,6 +24,7 @@ from voterlib.suite.own_run import OwnRun
 NOTEBOOK_GUIDE = "notebooks/README.md"
 # The sources whose pages are not beside them.
 MOVED = {"README.md": "index.md", "docs/reference.md": "reference.md"}
+_LISTED_PAGE = re.compile(r"^\| \[.+?\]\((docs/[\w-]+\.md)\)", re.MULTILINE)  # in the README
 _FIGURE_FILES = {"png": "PNG", "pdf": "PDF", "csv": "the numbers (CSV)"}
 
 
@@ -140,10 +141,13 @@ def _menu(files: Mapping[str, bytes], titles: Mapping[str, str]) -> str:
     unlisted = [stem for stem in titles if stem not in contents.ORDER]
     for part, stems in (contents.PARTS | {"Other notebooks": tuple(unlisted)}).items():
         parts[part] = [f"{titles[stem]} <notebooks/{stem}>" for stem in stems if stem in titles]
-    listed = re.findall(r"^\| \[.+?\]\((docs/\w+\.md)\)", files["README.md"].decode(), re.MULTILINE)
+    for_users, _, for_maintainers = files["README.md"].decode().partition("| For maintainers |")
+    manual, further = (_LISTED_PAGE.findall(table) for table in (for_users, for_maintainers))
     others = [name for name in files if name.startswith(("docs/", "figures/data/"))]
-    manual = dict.fromkeys([*listed, *others])
     parts["Manual"] = [MOVED.get(name, name) for name in manual]
+    parts["For maintainers"] = [
+        MOVED.get(name, name) for name in dict.fromkeys(further + others) if name not in manual
+    ]
     return "".join(_toctree(part, entries) for part, entries in parts.items() if entries)
 
 

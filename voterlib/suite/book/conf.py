@@ -1,6 +1,10 @@
 """Sphinx's settings for the book."""
 
+import gc
+
 import voterlib
+
+gc.set_threshold(100_000)  # the pages' nodes stay until the end, so searching them is wasted
 
 project = "voterlib"
 author = "the voterlib developers"

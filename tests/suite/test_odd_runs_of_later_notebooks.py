@@ -2,14 +2,10 @@
 
 import re
 
-import nbformat
-import numpy as np
 import pandas as pd
 import pytest
 
 import voterlib as vl
-from voterlib.suite import causes, records, reproduce
-from voterlib.suite.law_names import in_words
 
 from .running import run_notebook
 
@@ -71,14 +67,6 @@ def test_large_weights_do_not_cut_the_twins_runs_short(tmp_path):
     assert "twins of degree 4" in seen.text and "censored" not in seen.text
 
 
-def test_the_lines_to_copy_run(tmp_path, monkeypatch, capsys):
-    opening = nbformat.read(reproduce.SOURCE / "16_your_network.ipynb", as_version=4).cells[0]
-    (tmp_path / "edges.csv").write_text("source,target\na,b\nb,c\nc,d\nd,a\n")
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", opening.source, re.DOTALL)[1], {})
-    assert "95%" in capsys.readouterr().out
-
-
 def test_messages_that_pass_opinions_round_for_ever_are_capped(tmp_path):
     path = tmp_path / "cycle.csv"
     path.write_text("time,source,target\n10,a,b\n20,c,a\n30,b,c\n")
@@ -87,41 +75,8 @@ def test_messages_that_pass_opinions_round_for_ever_are_capped(tmp_path):
     assert "no verdict" in seen.text
 
 
-def test_no_cause_is_named_in_a_few_poisson_contacts():
-    """One more contact than a Poisson number, of mean 2, keeps the ring connected."""
-    rng = np.random.default_rng(1)
-    link = np.repeat(range(8), 1 + rng.poisson(2, 8))
-    contacts = vl.Contacts(rng.integers(0, 10**6, len(link)), vl.ring(8).edges[link])
-    models = vl.null_models(contacts, runs=5000, seed=1, even=True, activity=True)
-    assert causes.Causes(models).factors["unequal rates"].low > 1
-    cause, words = causes.Causes(models, None, records.within_chance(contacts)).largest()
-    assert cause is None and "chance could explain" in words
-
-
-def test_chance_does_not_explain_a_planted_feature():
-    rng, edges = np.random.default_rng(1), vl.ring(8).edges
-    unequal = np.repeat(edges, [5, 35] * 4, axis=0)
-    at_random = vl.Contacts(rng.random(160), unequal)
-    assert set(records.within_chance(at_random)) == set(causes.FEATURES) - {"unequal rates"}
-    in_turn = vl.Contacts(np.arange(160), np.repeat(edges, 20, axis=0))
-    by_chance = records.within_chance(in_turn)
-    assert "unequal rates" in by_chance and "first and last contacts" not in by_chance
-
-
 def test_the_prediction_on_tiny_graphs_whose_means_are_infinite_or_out_of_reach(tmp_path):
     seen = run_notebook("18_why_1_8", tmp_path, n=4, ring_n=3, laws="power:2.05 weibull:0.08")
     assert "We compare 0 cases, and leave out 13" in seen.text
     assert "Another 13 are too slow to measure" in seen.text
     assert "Over all" not in seen.text
-
-
-@pytest.mark.parametrize(
-    ("law", "words"),
-    [
-        (vl.Exponential(), "exponential"),
-        (vl.LogNormal(1.5, mean=2), "log-normal, σ = 1.5, mean = 2"),
-        (vl.PowerLawCutoff(1.9, 10), "power law, α = 1.9, cutoff = 10"),
-    ],
-)
-def test_a_law_is_named_in_words(law, words):
-    assert in_words(law) == words

@@ -11,8 +11,6 @@ from voterlib.released.output_folders import saved_by_code
 from voterlib.suite import contents, parameters, report, reproduce
 from voterlib.suite.contents import ORDER
 
-from .running import run_notebook
-
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in reproduce.select(())}
 
@@ -70,18 +68,9 @@ def test_the_committed_figures_are_those_that_the_notebooks_draw():
     }
 
 
-@pytest.mark.notebooks
-@pytest.mark.parametrize(
-    "stem",
-    [
-        s
-        for s, nb in NOTEBOOKS.items()
-        if "quick" in nb.metadata.voterlib and s[:3] not in ("00_", "17_")
-    ],
-)
-def test_the_quick_profile_runs(stem, tmp_path_factory):
-    """The wheel route runs the two others."""
-    seen = run_notebook(stem, tmp_path_factory.getbasetemp() / "quick")
-    figures = [name for name in reproduce.products(stem, NOTEBOOKS[stem]) if name.endswith(".png")]
-    assert [f"figures/{name}.png" for name in seen.saved] == figures
-    assert not re.search(r"\bnan\b", seen.text + seen.labels, re.IGNORECASE)
+def test_the_lines_to_copy_run(tmp_path, monkeypatch, capsys):
+    opening = nbformat.read(reproduce.SOURCE / "16_your_network.ipynb", as_version=4).cells[0]
+    (tmp_path / "edges.csv").write_text("source,target\na,b\nb,c\nc,d\nd,a\n")
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", opening.source, re.DOTALL)[1], {})
+    assert "95%" in capsys.readouterr().out

@@ -2,15 +2,8 @@
 
 import re
 
-import numpy as np
 import pytest
 
-import voterlib as vl
-from voterlib.results.statistics import Estimate
-from voterlib.suite.claims import complete, ring
-from voterlib.suite.verdicts import every, rounded
-
-from .controls.samples import MILD, POISSON, runs, sized
 from .running import run_notebook
 
 pytestmark = pytest.mark.notebooks
@@ -23,10 +16,6 @@ def run_odd(stem, out, **parameters):
     assert "corrected" not in seen.text
     assert not re.search(r"\b(nan|inf)\b", seen.text + seen.labels, re.IGNORECASE)
     return seen
-
-
-def sharp(by_key):
-    return {key: Estimate.normal(value, 0.005) for key, value in by_key.items()}
 
 
 def test_the_first_notebook_reports_the_runs_that_it_stops(tmp_path):
@@ -63,11 +52,6 @@ def test_fig4_gives_no_verdict_on_three_runs(tmp_path):
     assert text.count(NOT_THE_PAPERS) == 1 and "Verdict" not in text
 
 
-def test_long_silences_leave_the_mean_age_without_an_interval():
-    heavy = vl.simulate(vl.ring(6), vl.PowerLaw(2.6), runs=50, seed=1, record_ages=True)
-    assert rounded(ring.measured_age(heavy)).endswith("(no interval)")
-
-
 def test_fig5_names_an_infinite_mean_and_caps_it_at_the_border(tmp_path):
     border = {"sizes": "11", "alphas": "2.1", "runs": 20, "max_time": 1}
     text = run_odd("07_fig5_fig6_complete", tmp_path, **border).text
@@ -92,36 +76,3 @@ def test_fig8_with_infinite_means_and_too_high_a_degree(tmp_path):
     assert "cannot have k = 3 and 30" in seen.text and "infinite at every degree" in seen.text
     assert "about" not in seen.text  # even k = 10, on the border, is not simulated
     assert "off the scale: its mean is infinite" in seen.labels
-
-
-def test_small_graphs_fail_the_criteria_and_give_no_verdict():
-    dense = {n: runs(vl.complete, n, count_flips=True) for n in (4, 8)}
-    for claim in (
-        complete.n_ln_2(dense),
-        complete.interval_falls(dense),
-        ring.mean_age(sized(vl.ring, MILD), 3.5),
-        ring.slowdown(sharp({4: 1.5}), 3.5),
-    ):
-        assert every(claim.holds) is False and claim.verdict == NOT_THE_PAPERS
-
-
-def test_large_graphs_with_the_papers_clocks_give_a_verdict():
-    dense = {n: runs(vl.complete, n, count_flips=True) for n in (50, 100)}
-    assert complete.interval_falls(dense).verdict == "confirmed"
-    assert ring.slowdown(sharp({100: 1.5}), 3.5).verdict == "corrected"
-
-
-def test_a_small_size_qualifies_a_claim():
-    claim = ring.slowdown(sharp({10: 1.5, 100: 1.8}), 3.5)
-    assert claim.verdict == "confirmed with a qualification"
-    assert "At N = 10 we measure 1.500" in claim.caveat
-
-
-def test_low_degrees_cannot_refute_a_limit():
-    assert ring.fades_with_degree("extended ring", [sharp({2: 1.8, 4: 1.3})]).verdict == "undecided"
-
-
-def test_the_time_with_two_interfaces_runs_on_to_the_censoring():
-    start = np.arange(40) < 20
-    path = vl.trajectory(vl.ring(40), POISSON, initial=start, seed=1, max_time=2)
-    assert path.censored and ring.share_with_two([path]).value == pytest.approx(1)

@@ -9,8 +9,6 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 from voterlib.suite.pages import markdown, render
 
-pytestmark = pytest.mark.notebooks
-
 
 def notebook(text, *outputs):
     return new_notebook(cells=[new_markdown_cell(text), new_code_cell("x", outputs=list(outputs))])
@@ -28,7 +26,8 @@ def test_code_escaped_dollars_and_broken_formulas_stay_text():
     assert "<b" not in markdown(r"$\text{a<b}$")
 
 
-def test_pages_link_each_other_and_hold_their_images(tmp_path):
+@pytest.mark.notebooks
+def test_pages_link_each_other_and_hold_their_images(tmp_path, short_manual):
     (tmp_path / "private").write_text("nobody else's business")
     picture = io.BytesIO()
     Figure(figsize=(1, 1)).savefig(picture, format="png")
