@@ -44,7 +44,8 @@ dependencies:
   - pip
   - pip:
       - chardet>=7.8
-      - import-linter>=2.6
+      - import-linter>=2.18
       - numpydoc>=1.11
       - playwright>=1.45
+      - ziamath>=0.13
       - --editable .

@@ -75,6 +75,8 @@ def states_default(type_line, default):
         return default in (None, ()) if is_optional else default is inspect.Parameter.empty
     if stated[1] in ("nan", "inf"):
         return repr(default) == stated[1]
+    if stated[1] == f"{type(default).__name__}()":
+        return default == type(default)()
     try:
         value = ast.literal_eval(stated[1])
     except (ValueError, SyntaxError):

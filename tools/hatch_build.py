@@ -7,6 +7,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 PATTERNS = (
     "README.md",
+    "LICENSE",
+    "CITATION.cff",
     "docs/*.md",
     "notebooks/README.md",
     "notebooks/[0-9]*.ipynb",

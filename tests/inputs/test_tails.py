@@ -151,3 +151,32 @@ def test_the_blockers_are_searched_for_once_in_a_call(monkeypatch):
     runs = vl.simulate(vl.ring(5), vl.PowerLaw(3.5), runs=2, seed=1)
     assert runs.tail_bound == 3 and runs.about.least_variance > 0
     assert len(searches) == 1
+
+
+@pytest.mark.parametrize(
+    ("graph", "options", "is_proved"),
+    [
+        (nx.star_graph(5), {"rule": "voter"}, True),
+        (nx.path_graph(4), {"rule": "voter", "opinions": 3}, True),
+        (nx.path_graph(4), {"rule": "voter", "initial": [0, 0, 0, 1]}, True),
+        (nx.path_graph(4), {"rule": "voter", "ages": "zero"}, False),
+        (nx.path_graph(4), {"rule": "voter", "reset": "change"}, False),
+        (nx.path_graph(4), {"rule": "voter", "zealots": {0: 1}}, False),
+        (vl.Graph(4, vl.ring(4).edges, directed=True), {"rule": "voter"}, False),
+        (vl.ring(6), {"rule": "invasion"}, False),
+    ],
+)
+def test_the_voter_rules_theorem_is_used_just_where_it_is_proved(graph, options, is_proved):
+    law = vl.PowerLaw(3.2)
+    tail = vl.tails.tail_bound(graph, law, **options)
+    assert ("falls as t^-2.4" in tail.reason) == is_proved
+    runs = vl.simulate(graph, law, runs=1, max_time=1, seed=1, **options)
+    assert runs.about.finite_variance == is_proved
+
+
+@pytest.mark.parametrize("graph", [nx.path_graph(6), nx.star_graph(5)])
+def test_under_the_voter_rule_a_leaf_does_not_make_the_tail_heavier(graph):
+    """The theorem gives 1. One silent clock would give 0.5, which is ten standard errors away."""
+    runs = vl.simulate(graph, vl.PowerLaw(2.5), rule="voter", runs=200_000, max_time=1e6, seed=1)
+    index = vl.statistics.tail_index(runs, 400)
+    assert abs(index.value - 1) < 4 * index.error

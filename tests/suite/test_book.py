@@ -21,7 +21,7 @@ from ..public import public_objects
 pytestmark = pytest.mark.notebooks
 ROOT = Path(__file__).parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-SCREENS = {"desk": {"width": 1366, "height": 900}, "phone": {"width": 390, "height": 800}}
+SCREENS = {"desk": {"width": 1280, "height": 800}, "phone": {"width": 390, "height": 720}}
 RING = "notebooks/06_fig4_ring.html"
 
 
@@ -66,10 +66,12 @@ def test_each_verdict_links_to_its_own_claim(site, pages):
     for row in claims.itertuples():
         assert f"{row.evidence}.html#{row.anchor}" in links
         (place,) = pages[site / "notebooks" / f"{row.evidence}.html"].select(f"#{row.anchor}")
-        if row.derived:
-            assert "Eq." in place.find_previous("h2").text
-        else:
-            assert row.claim in place.parent.text
+        assert row.claim in place.parent.text
+        # The link's text names the section, for where anchors do not work.
+        sections = place.find_parents("section")[:-1]
+        headings = [section.find(["h2", "h3"]).text for section in sections]
+        named = rf"Eq\..*\b{row.anchor[3:]}\b" if row.derived else "Verdicts"
+        assert any(re.search(named, heading) for heading in headings), row.anchor
 
 
 def test_each_figure_is_described_and_links_its_files(site, pages):
@@ -96,6 +98,22 @@ def test_the_reference_describes_every_public_name(site, pages):
     described = {tag["id"] for tag in page.select("dt[id]")}
     names = {f"voterlib.{found.path}" for found in public_objects() if not found.is_member}
     assert names | {"voterlib.Study.save", "voterlib.Runs.to_frame"} <= described
+    assert pages[site / "docs/helpers.html"].find(id="voterlib.suite.verdicts.rounded")
+
+
+def test_headings_and_tabs_carry_the_notebooks_numbers(site, pages):
+    for stem in contents.ORDER:
+        page, number = pages[site / "notebooks" / f"{stem}.html"], stem.partition("_")[0]
+        assert page.title.text.startswith(number)
+        assert page.select_one("article h1").text.startswith(f"{number} · ")
+
+
+def test_the_licences_and_the_citation_are_there(site, pages):
+    links = {link["href"] for link in pages[site / "index.html"].select("article a")}
+    assert {"licence.html", "citation.html"} <= links
+    assert "Permission is hereby granted" in pages[site / "licence.html"].text
+    licence = (site / "_static/fonts/LICENSE.txt").read_text("utf-8")
+    assert "STIX Fonts Project Authors" in licence and "PERMISSION & CONDITIONS" in licence
 
 
 @pytest.fixture(scope="module")
@@ -153,6 +171,72 @@ def test_the_menu_is_at_hand_from_the_end_of_a_page(site, tab):
         tab.locator("button.secondary-toggle").click()
     tab.locator(".page-toc").get_by_role("link", name="Answer").click()
     expect(tab.locator("#answer > h2")).to_be_in_viewport()
+    expect(tab.locator("dialog[open]")).to_have_count(0)
+
+
+def is_in_full_view(element):
+    """Whether it lies between the bar at the top and the foot of the screen."""
+    return element.evaluate(
+        """element => {
+            const bar = document.querySelector(".bd-header-article").getBoundingClientRect();
+            const box = element.getBoundingClientRect();
+            return box.height > 0 && box.top >= bar.bottom && box.bottom <= innerHeight;
+        }"""
+    )
+
+
+def highlighted(tab):
+    """The sentence that the address points to, once the page has settled. It must stand out."""
+    tab.evaluate("document.fonts.ready.then(() => new Promise(requestAnimationFrame))")
+    sentence = tab.locator("p:has(> span:target)")
+    assert sentence.evaluate("p => getComputedStyle(p).backgroundColor") != "rgba(0, 0, 0, 0)"
+    return sentence
+
+
+def test_each_finding_links_to_its_own_words(site, tab):
+    for k in range(5):
+        tab.goto((site / "index.html").as_uri())
+        finding = tab.locator("#our-five-findings li").nth(k)
+        quoted = finding.inner_text().rpartition(" (notebook")[0]
+        finding.get_by_role("link", name="Answer").click()
+        tab.wait_for_url("**#finding")
+        sentence = highlighted(tab)
+        assert sentence.inner_text() == quoted and "±" in quoted and is_in_full_view(sentence)
+        assert tab.locator("#answer span:target").count() == 1
+
+
+def test_each_equation_links_to_its_formula(site, tab):
+    """One link to each notebook is clicked. The others differ only in their anchors."""
+    equations = pd.read_csv(site / "figures/claims.csv").dropna(subset="derived")
+    assert len(equations) == 28
+    for row in equations.itertuples():
+        address = f"{row.evidence}.html#{row.anchor}"
+        if row.evidence in tab.url:
+            tab.evaluate("anchor => location.hash = anchor", row.anchor)
+        else:
+            tab.goto((site / "notebooks/00_claims.html").as_uri())
+            tab.locator(f'td a[href="{address}"]').click()
+        tab.wait_for_url(f"**/{address}")
+        sentence = highlighted(tab)
+        assert row.claim in sentence.inner_text() and is_in_full_view(sentence), row.anchor
+        assert is_in_full_view(tab.locator("p:has(> span:target) + .formula")), row.anchor
+
+
+def test_the_maths_font_is_the_books_own(site, tab):
+    tab.goto((site / "notebooks/02_derive_sojourn.html").as_uri())
+    faces = "document.fonts.ready.then(fonts => [...fonts].map(f => `${f.family} ${f.status}`))"
+    assert "STIX Two Math loaded" in tab.evaluate(faces)
+
+
+def test_search_finds_a_function_as_the_manual_spells_it(site, tab):
+    tab.goto((site / RING).as_uri() + "#answer")
+    tab.locator("button.search-button__button:visible").last.click()
+    field = tab.locator("input[type=search]:visible")
+    expect(field).to_be_in_viewport(ratio=1)
+    field.fill("vl.sweep")
+    field.press("Enter")
+    tab.locator("ul.search").get_by_role("link", name="voterlib.sweep", exact=True).click()
+    tab.wait_for_url("**/reference.html*#voterlib.sweep")
 
 
 def test_search_finds_a_notebook(site, tab):
@@ -185,18 +269,38 @@ def test_one_switch_folds_all_code_and_keeps_the_results(site, tab):
     [
         "figures/README.html",
         "notebooks/00_claims.html",
+        "notebooks/03_derive_complete_graph.html",
+        "notebooks/12_infinite_mean.html",
         "notebooks/17_your_contacts.html",
         "reference.html",
         RING,
     ],
 )
-def test_nothing_is_wider_than_the_screen(site, tab, name):
+def test_nothing_is_cut_off_without_a_sign(site, tab, name):
     tab.goto((site / name).as_uri())
+    tab.evaluate("document.fonts.ready.then(() => new Promise(requestAnimationFrame))")
     overflow = "element => element.scrollWidth - element.clientWidth"
     assert tab.locator("html").evaluate(overflow) == 0
     assert tab.locator("article.bd-article").evaluate(overflow) == 0
     if not is_phone(tab):
         assert not any(code.evaluate(overflow) for code in tab.locator(".cell_input pre").all())
+    cut_without_sign = """article => [...article.querySelectorAll("*")]
+        .filter(box => getComputedStyle(box).overflowX !== "visible" && box.clientWidth > 1)
+        .filter(box => box.scrollWidth > box.clientWidth + 1)
+        .filter(box => !getComputedStyle(box, "::before").content.includes("Scroll"))
+        .map(box => box.textContent.slice(0, 60))"""
+    assert tab.locator("article.bd-article").evaluate(cut_without_sign) == []
+    beyond = "cells => cells.filter(cell => cell.getBoundingClientRect().right > innerWidth).length"
+    assert tab.locator("table.verdicts td:last-child").evaluate_all(beyond) == 0
+
+
+def test_the_labels_of_rows_stay_in_view_as_a_table_scrolls(site, tab):
+    tab.goto((site / "notebooks/12_infinite_mean.html").as_uri())
+    tab.set_viewport_size(SCREENS["phone"])
+    box = tab.locator(".is-cut:has(table.dataframe)").first
+    box.evaluate("box => box.scrollTo({left: box.scrollWidth, behavior: 'instant'})")
+    assert box.evaluate("box => box.scrollLeft") > 0
+    assert box.locator("tbody th").first.bounding_box()["x"] >= box.bounding_box()["x"] - 1
 
 
 def test_the_numbers_of_a_table_stand_apart(site, tab):

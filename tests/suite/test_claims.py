@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import voterlib as vl
+from voterlib.released import claims as released
 from voterlib.results.statistics import Estimate
 from voterlib.suite import claims
 from voterlib.suite.claims import complete, ring, rules, tails
@@ -40,7 +41,7 @@ def test_a_control_is_rejected(criterion):
 def test_every_criterion_has_a_control():
     assert set(CONTROLS) == {
         function
-        for module in (complete, ring, rules, tails)
+        for module in (complete, ring, rules, tails, released)
         for name, function in inspect.getmembers(module, inspect.isfunction)
         if function.__module__ == module.__name__ and name[0] != "_"
         if inspect.signature(function).return_annotation is claims.Claim

@@ -6,7 +6,7 @@ import pytest
 import voterlib as vl
 from voterlib.results.statistics import Estimate
 from voterlib.suite import experiments, growth
-from voterlib.suite.claims import complete, findings, ring, rules, tails
+from voterlib.suite.claims import Claim, complete, findings, ring, rules, sizes, tails
 from voterlib.suite.verdicts import every, rounded
 
 from .controls.samples import MILD, POISSON, runs, sized
@@ -36,15 +36,20 @@ def test_small_graphs_fail_the_criteria_and_give_no_verdict():
 
 
 def test_large_graphs_with_the_papers_clocks_give_a_verdict():
-    dense = {n: runs(vl.complete, n, count_flips=True) for n in (50, 100)}
+    dense = {n: runs(vl.complete, n, count_flips=True) for n in (100, 200)}
     assert complete.interval_falls(dense).verdict == "confirmed"
     assert ring.slowdown(sharp({100: 1.5}), 3.5).verdict == "corrected"
 
 
-def test_a_small_size_qualifies_a_claim():
+def test_a_small_size_gives_only_a_note_and_a_large_one_counts():
     claim = ring.slowdown(sharp({10: 1.5, 100: 1.8}), 3.5)
-    assert claim.verdict == "confirmed with a qualification"
-    assert "At N = 10 we measure 1.500" in claim.caveat
+    assert claim.verdict == "confirmed" and "At N = 10 we measure 1.500" in claim.note
+    assert ring.slowdown(sharp({100: 1.5, 1000: 1.8}), 3.5).verdict == "corrected"
+
+    holding = Claim("A claim", "1", "1", "it is 1", "06_fig4_ring", True)
+    for n, verdict in ((99, "confirmed"), (100, "confirmed with a qualification")):
+        row = sharp({n: 1.5, 1000: 1})
+        assert sizes.qualified_by_each_size(holding, [row], 1, 0.1).verdict == verdict
 
 
 def test_low_degrees_cannot_refute_a_limit():

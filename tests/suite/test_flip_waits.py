@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import voterlib as vl
-from voterlib.suite.claims import complete
-from voterlib.suite.flip_waits import measure_waits
+from voterlib.suite.claims import complete, ring
+from voterlib.suite.flip_waits import FlipWaits, measure_waits
 
 from .controls.complete import sparse_waits
+from .controls.ring import ring_waits
 from .controls.samples import MILD, POISSON
 
 STUDY = vl.Study(seed=1)
@@ -38,7 +39,24 @@ def test_a_negative_number_of_skipped_flips_is_refused():
         measure_waits(STUDY, vl.ring(10), MILD, 3, skipped=-1)
 
 
-def test_only_a_graph_that_feels_the_bursts_qualifies_the_claim():
-    dense = [measure_waits(STUDY, vl.complete(50), MILD, 100)]
-    assert complete.many_links_hide_bursts(dense, dense).verdict == "confirmed"
-    assert "3 neighbours each" in complete.many_links_hide_bursts(dense, sparse_waits()).caveat
+def test_a_sparse_graph_gives_the_claim_about_the_complete_one_only_a_note():
+    dense = [measure_waits(STUDY, vl.complete(100), MILD, 40)]
+    assert complete.many_links_hide_bursts(dense, dense).note == ""
+    claim = complete.many_links_hide_bursts(dense, sparse_waits())
+    assert claim.verdict == "confirmed" and "3 neighbours each" in claim.note
+
+
+def met_at_random(law):
+    """Waits in which the number of links is the only cause: each is met at a random instant."""
+    time, flips = np.zeros((2, 100, 201))
+    for links in (2, 20):
+        waits = law.sample(100 * 500 * links, seed=links, equilibrium=True).reshape(100, 500, links)
+        time[:, links], flips[:, links] = waits.min(axis=2).sum(axis=1), 500
+    return FlipWaits(vl.ring(200), law, time, flips, 0)
+
+
+def test_the_inference_about_the_ring_is_qualified_only_if_the_number_is_not_the_reason():
+    real = ring.few_links_explain(ring_waits(MILD), ring_waits(POISSON))
+    assert real.verdict == "confirmed with a qualification"
+    control = ring.few_links_explain(met_at_random(MILD), met_at_random(POISSON))
+    assert control.verdict == "confirmed"

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 
 import pytest
 from matplotlib.figure import Figure
@@ -18,6 +19,11 @@ def test_formulas_become_mathml_even_in_tables():
     html = markdown("| a | b |\n|---|---|\n| $x_1$ | $y_2$ |\n\n$$\n\\frac{1}{2}\n$$")
     assert html.count("<td>") == 2 and html.count("<msub>") == 2
     assert 'display="block"' in html and "<mfrac>" in html and "$" not in html
+
+
+def test_a_function_has_space_around_it_and_a_tilde_is_the_operator():
+    html = markdown(r"$T \sim N \ln 2$")
+    assert "∼" in html and re.search(r"<mspace[^>]*/><mi>ln</mi><mspace", html)
 
 
 def test_code_escaped_dollars_and_broken_formulas_stay_text():

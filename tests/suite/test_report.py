@@ -72,6 +72,16 @@ def test_a_claim_that_fails_changes_the_verdicts():
     assert sentence in report.with_verdict(README, files)
 
 
+def test_a_figures_verdict_and_the_count_leave_out_what_is_not_theirs():
+    claims = table("claims")
+    assert claims.beside.eq("fig4").any() and claims.kind.eq("cited result").any()
+    before = page(FILES).partition("**The paper's model.**")[0]
+    claims.loc[claims.kind == "cited result", "verdict"] = "corrected"
+    assert page(with_table("claims", claims)).startswith(before)
+    claims.loc[claims.beside != "", "verdict"] = "undecided"
+    assert before.partition("| Figure |")[2] in page(with_table("claims", claims))
+
+
 def test_a_caption_takes_numbers_from_its_table_and_no_other_text():
     drawn = table("fig4").assign(parameter_alpha=4.25, parameter_sizes="[7, 2000]")
     drawn = drawn.assign(parameter_heavy_n="<script>")

@@ -99,7 +99,7 @@ def tail_bound(
     -------
     Tail
         The named pair of the `bound` and its `reason` in words. Where no bound is known, these are
-        infinity and the empty text.
+        infinity and the empty text. The reason says "falls as" if b is proved to equal the bound.
 
     Raises
     ------
@@ -116,6 +116,8 @@ def tail_bound(
     In the paper's model, j is the least number of links whose loss splits the graph, and b equals
     j(alpha - 2). Notebook 12 has the proof. On a graph of over 1000 links not every cut is
     searched, so the bound may be higher than b; but a cut of one or two links is always found.
+    Under the voter rule, b equals 2(alpha - 2) on every undirected graph, as that notebook also
+    proves. Under the invasion rule, that b equals its bound is only a conjecture.
 
     For the variants, only upper bounds are known. From age zero, b can lie far below its bound if
     alpha is 2 or less. With zealots or directed links, j depends on the rule. A *source* is a group
@@ -142,7 +144,7 @@ def tail_bound(
     >>> tail.bound
     1.5
     >>> tail.reason
-    '2 silent links across a cut can block consensus, so Pr(T > t) falls no faster than t^-1.5'
+    '2 silent links across a cut can block consensus, so Pr(T > t) falls as t^-1.5'
     """
     model = Model.checked(graph, law, rule, initial, max_time=None, weight=None, **variant)
     return tail_of(model)
@@ -161,8 +163,20 @@ def tail_from_blockers(model: Model, blockers: Blockers) -> Tail:
         return Tail()
     index_of_one_clock = model.law.tail if model.ages == "zero" else model.law.tail - 1
     bound = round(blockers.count * index_of_one_clock, 12)  # so that a bound of 1 or 2 is exact
-    reason = f"{blockers} can block consensus, so Pr(T > t) falls no faster than t^-{bound:g}"
-    return Tail(bound, reason)
+    falls = "as" if blockers.count == _proved_blockers(model) else "no faster than"
+    return Tail(bound, f"{blockers} can block consensus, so Pr(T > t) falls {falls} t^-{bound:g}")
+
+
+def _proved_blockers(model: Model) -> int:
+    """How many silent clocks it is proved to take to block consensus; 0 where no proof applies.
+
+    Both proofs need undirected links, and clocks in equilibrium that ignore the opinions.
+    """
+    if model.graph.directed or model.rule == "invasion":
+        return 0
+    if model.rule == "voter":  # its walkers do not care how many opinions there are
+        return 2 if model.variant.keys() <= {"opinions"} else 0
+    return 0 if model.variant else least_possible_cut(model.graph)
 
 
 def has_finite_variance(model: Model) -> bool:
@@ -178,9 +192,7 @@ def has_finite_variance(model: Model) -> bool:
         return True
     if model.reset == "change":
         return False
-    is_papers_model = model.rule == "link" and not model.graph.directed and not model.variant
-    fewest_blockers = least_possible_cut(model.graph) if is_papers_model else 1
-    return round(fewest_blockers * (model.law.tail - 1), 12) > 2
+    return round(max(_proved_blockers(model), 1) * (model.law.tail - 1), 12) > 2
 
 
 def find_blockers(model: Model) -> Blockers:

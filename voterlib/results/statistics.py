@@ -127,7 +127,7 @@ class Estimate:
         The seed with which `vl.mean_time` or `vl.slowdown` finds it again.
     seed_was_drawn : bool, default False
         Whether that seed was drawn, and not given. It is then printed with the estimate.
-    reasons : object, optional
+    reasons : object, default Reasons()
         The facts from which `vl.mean_time` or `vl.slowdown` worded `remark`. They serve the
         library, and may change in any release.
 

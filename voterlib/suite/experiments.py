@@ -76,18 +76,20 @@ def fresh_start(study: Study, alpha: float, n: int, runs: int) -> list[Runs]:
     return [study.simulate(graph, law, ages="zero", runs=runs, max_time=1e8) for graph in graphs]
 
 
-def across(study: Study, alphas: Iterable[float]) -> dict[float, tuple[Runs, Estimate, Estimate]]:
-    """Compare a ring of 20 with a complete graph of 50, under the power law of each α.
+def across(
+    study: Study, alphas: Iterable[float], n: int | None = None
+) -> dict[float, tuple[Runs, Estimate, Estimate]]:
+    """Compare a ring with a complete graph of `n` nodes, under the power law of each α.
 
-    Each α maps to three things: runs on the ring, the ring's slowdown of the median, and the
-    complete graph's.
+    Each α maps to three things: 100 runs on the ring, the ring's slowdown of the median, and the
+    complete graph's. By default the ring has 20 nodes, and the complete graph 50.
     """
-    graphs = {"ring": ring(20), "complete": complete(50)}
+    graphs = {"ring": ring(n or 20), "complete": complete(n or 50)}
     laws = {alpha: PowerLaw(alpha) for alpha in alphas}
-    slowdowns = estimates(study.sweep(graphs, laws, 0.04, statistic="median"))
+    slowdowns = estimates(study.sweep(graphs, laws, 0, runs=500, statistic="median"))
     return {
         alpha: (
-            study.simulate(graphs["ring"], law, runs=1000, max_time=1e5),
+            study.simulate(graphs["ring"], law, runs=100, max_time=1e5),
             slowdowns["ring", alpha, "link"],
             slowdowns["complete", alpha, "link"],
         )

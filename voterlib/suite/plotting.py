@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib import colors, ticker
+from matplotlib.patches import Rectangle
 
 from voterlib.inputs.laws import Exponential, Gamma, Law, LogNormal, PowerLaw, Weibull
 from voterlib.inputs.scipy_law import as_law
@@ -20,7 +21,7 @@ from voterlib.running.progress import ipython_shell
 from voterlib.running.sweeping import estimate_of
 from voterlib.suite.law_names import in_words
 from voterlib.suite.styled_axes import COLOURS, StyledFigure
-from voterlib.suite.verdicts import above, rounded
+from voterlib.suite.verdicts import above, rounded, word
 
 __all__ = [
     "COLOURS",
@@ -350,6 +351,8 @@ def prediction(ax: Any, values: Mapping[Any, float], **look: Any) -> None:
 def ratio_map(ax: Any, ratios: Mapping[Any, Mapping[Any, Estimate]]) -> None:
     """Draw a grid of ratios: blue below 1, orange above 1, and white where that is undecided.
 
+    Every censored cell is hatched and has no colour, since its bound shows only when runs stopped.
+
     Parameters
     ----------
     ax : matplotlib.axes.Axes
@@ -361,10 +364,14 @@ def ratio_map(ax: Any, ratios: Mapping[Any, Mapping[Any, Estimate]]) -> None:
     shades = np.zeros((len(rows), len(rows[0])))
     for y, row in enumerate(rows):
         for x, ratio in enumerate(row):
-            if above(ratio, 1) is not None:
+            text = rounded(ratio).replace(" ±", "\n±").replace(" (", "\n(")  # only breaks the line
+            if ratio.bound:
+                side = word(above(ratio, 1), "above 1", "below 1")
+                text = f"censored:\n{side}"
+                hatching = {"hatch": "///", "fill": False, "edgecolor": "0.75", "linewidth": 0}
+                ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, **hatching))
+            elif above(ratio, 1) is not None:
                 shades[y, x] = math.copysign(0.2, ratio.value - 1) + math.log10(ratio.value)
-            text = rounded(ratio).removesuffix(" (censored)").replace("at least ", "at least\n")
-            text = text.replace(" ±", "\n±").replace(" (", "\n(")
             ax.text(x, y, text, ha="center", va="center", size=9)
     palette = colors.LinearSegmentedColormap.from_list("ratio", [COLOURS[0], "white", COLOURS[1]])
     ax.imshow(shades, cmap=palette, vmin=-1.4, vmax=1.4, origin="lower", aspect="auto")

@@ -2,17 +2,19 @@
 
 from pathlib import Path
 
+_AT_THE_TOP = ("README.md", "LICENSE", "CITATION.cff")
 _PACKAGE = Path(__file__).parents[1]
 if (_PACKAGE / "_notebooks").is_dir():
     NOTEBOOKS, MANUAL = _PACKAGE / "_notebooks", _PACKAGE / "_docs"
-    README = _PACKAGE / "_README.md"
+    _FOLDER, _PREFIX = _PACKAGE, "_"
 else:
     NOTEBOOKS, MANUAL = _PACKAGE.parent / "notebooks", _PACKAGE.parent / "docs"
-    README = _PACKAGE.parent / "README.md"
+    _FOLDER, _PREFIX = _PACKAGE.parent, ""
 
 
 def texts() -> dict[str, bytes]:
-    """The README, the guide to the notebooks and the manual, by their paths in a checkout."""
-    paths = {"README.md": README, "notebooks/README.md": NOTEBOOKS / "README.md"}
+    """The README, the licence, the guide and the manual, by their paths in a checkout."""
+    paths = {name: _FOLDER / f"{_PREFIX}{name}" for name in _AT_THE_TOP}
+    paths["notebooks/README.md"] = NOTEBOOKS / "README.md"
     paths |= {f"docs/{path.name}": path for path in sorted(MANUAL.glob("*.md"))}
     return {name: path.read_bytes() for name, path in paths.items()}

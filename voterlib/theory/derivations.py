@@ -11,7 +11,18 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy import oo
 
-from voterlib.theory.symbolic import alpha, c, holds, integral, lam, links, mean, same, tidy
+from voterlib.theory.symbolic import (
+    alpha,
+    c,
+    displayed,
+    holds,
+    integral,
+    lam,
+    links,
+    mean,
+    same,
+    tidy,
+)
 
 tau, tau1, tau_i, tau_e, later = sp.symbols(r"tau tau_1 tau_i tau_e \tau'", positive=True)
 s, t, age, u, v, n, m = sp.symbols("s t t_age u v N m_0", positive=True)
@@ -165,7 +176,7 @@ def audit() -> list[Equation]:
             Equation(
                 number=number,
                 subject=_SUBJECTS[number],
-                paper=f"{left} {sp.latex(PAPER[number])}".strip(),
+                paper=_as_printed(number),
                 ours=f"{left} {sp.latex(ours)}".strip(),
                 agrees=agrees,
                 kind=kind,
@@ -175,6 +186,23 @@ def audit() -> list[Equation]:
             )
         )
     return rows
+
+
+def _as_printed(number: int) -> str:
+    return f"{_FORMS[number][1]} {sp.latex(PAPER[number])}".strip()
+
+
+def numbered(number: int, *sides: sp.Basic | str) -> str:
+    """Write our form of one of the paper's equations, as Markdown for a notebook to typeset.
+
+    The sides are as for `symbolic.equation`. It stands under the words by which the table of
+    equations lists it, with the printed form if that looks different. Links to it end in #eq-N.
+    """
+    formula = displayed(*sides)
+    sentence = f'<span id="eq-{number}"></span>**Eq. {number} {_SUBJECTS[number]}.**'
+    if sp.latex(PAPER[number], ln_notation=True) not in formula:
+        sentence += f" The paper prints ${_as_printed(number)}$, and our form is:"
+    return f"{sentence}\n\n{formula}"
 
 
 def _same_at_unit_mean(ours: sp.Basic, printed: sp.Basic) -> bool:

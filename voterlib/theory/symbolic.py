@@ -108,5 +108,10 @@ def equation(name: str, *sides: sp.Basic | str) -> str:
 
     The sides are joined by equals signs. Each is a sympy expression, or LaTeX if it is text.
     """
+    return f"**{name}**\n\n{displayed(*sides)}"
+
+
+def displayed(*sides: sp.Basic | str) -> str:
+    """Sides joined by equals signs, as a formula on a line of its own."""
     latex = [side if isinstance(side, str) else sp.latex(side, ln_notation=True) for side in sides]
-    return f"**{name}**\n\n$$\n{' = '.join(latex)}\n$$"
+    return f"$$\n{' = '.join(latex)}\n$$"

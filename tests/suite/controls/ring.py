@@ -1,7 +1,16 @@
+from functools import cache
+
 import voterlib as vl
 from voterlib.suite.claims import ring
+from voterlib.suite.flip_waits import measure_waits
 
-from .samples import MILD, paths, ratios, runs, sharp, sized
+from .samples import MILD, POISSON, paths, ratios, runs, sharp, sized
+
+
+@cache
+def ring_waits(law):
+    return measure_waits(vl.Study(seed=1), vl.ring(200), law, 100, skipped=1, max_time=1e8)
+
 
 CONTROLS = {
     ring.interfaces_never_rise: lambda: [paths(vl.extended_ring(20, 4))],
@@ -19,6 +28,7 @@ CONTROLS = {
         runs(vl.ring, 10, MILD, 20_000),
         2.5,
     ],
+    ring.few_links_explain: lambda: [ring_waits(vl.Gamma(3)), ring_waits(POISSON)],
     ring.fades_with_degree: lambda: [
         "extended ring",
         [dict(zip((2, 10, 100), sharp(1.8, 1.5, 1.3).values(), strict=True))],

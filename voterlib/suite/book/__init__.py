@@ -19,11 +19,14 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
 from voterlib.suite import contents, report, sources
+from voterlib.suite.book import fonts
 from voterlib.suite.own_run import OwnRun
 
 NOTEBOOK_GUIDE = "notebooks/README.md"
 # The sources whose pages are not beside them.
 MOVED = {"README.md": "index.md", "docs/reference.md": "reference.md"}
+MOVED |= {"LICENSE": "licence.md", "CITATION.cff": "citation.md"}
+_PLAIN_TEXTS = {"LICENSE": "Licence", "CITATION.cff": "How to cite"}  # with the pages' titles
 _LISTED_PAGE = re.compile(r"^\| \[.+?\]\((docs/[\w-]+\.md)\)", re.MULTILINE)  # in the README
 _FIGURE_FILES = {"png": "PNG", "pdf": "PDF", "csv": "the numbers (CSV)"}
 
@@ -65,7 +68,7 @@ def build(
 
         # No page asks for these: translations of the theme, and maps for debugging its scripts.
         shutil.rmtree(site / "_static" / "locales", ignore_errors=True)
-        return {
+        return fonts.files() | {
             path.relative_to(site).as_posix(): path.read_bytes()
             for path in sorted(site.rglob("*"))
             if path.is_file() and path.suffix != ".map" and path.name != ".buildinfo"
@@ -90,7 +93,7 @@ def _write_sources(files: Mapping[str, bytes], folder: Path, own: OwnRun | None)
         if path.suffix == ".ipynb":
             path.with_suffix(".download").write_bytes(content)  # what a reader gets, unchanged
             notebook = nbformat.reads(content.decode(), as_version=4)
-            titles[path.stem] = _title(path.stem, notebook)
+            titles[path.stem] = _number_the_title(path.stem, notebook)
             _describe_figures(notebook, path.stem, files)
             if own and path.stem in own.executed:
                 note = own.note(path.stem)
@@ -99,18 +102,22 @@ def _write_sources(files: Mapping[str, bytes], folder: Path, own: OwnRun | None)
                 title, _, rest = notebook.cells[0].source.partition("\n")
                 notebook.cells[0].source = f"{title}\n\n> {note}\n\n{rest}"
             content = nbformat.writes(notebook).encode()
+        if name in _PLAIN_TEXTS:
+            text = f"# {_PLAIN_TEXTS[name]}\n\n```text\n{content.decode()}```\n"
+            content = f"---\norphan: true\n---\n{text}".encode()  # it is in no menu
         path.write_bytes(content)
     with (folder / "index.md").open("a", encoding="utf-8") as index:
         index.write(_menu(files, titles))
 
 
-def _title(stem: str, notebook: NotebookNode) -> str:
-    """A notebook's number and its first heading, as plain text for the menu."""
-    number = stem.partition("_")[0]
+def _number_the_title(stem: str, notebook: NotebookNode) -> str:
+    """Put a notebook's number into its first heading, and give that as plain text for the menu."""
     for cell in notebook.cells:
         heading = re.match(r"# +(.+)", cell.source)
         if heading and cell.cell_type == "markdown":
-            return f"{number} · {heading[1].replace('$', '')}"
+            title = f"{stem.partition('_')[0]} · {heading[1]}"
+            cell.source = f"# {title}{cell.source[heading.end() :]}"
+            return title.replace("$", "")
     return stem
 
 

@@ -20,6 +20,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _forbid_includes)
     app.connect("doctree-read", _resolve_links)
     app.connect("doctree-read", _link_images_to_their_full_size)
+    app.connect("doctree-read", _mark_tables_of_verdicts)
     app.connect("html-page-context", _offer_the_notebook)
     return {"parallel_read_safe": True}
 
@@ -51,7 +52,7 @@ def _resolve_links(app: Sphinx, doctree: nodes.document) -> None:
         if not Path(app.srcdir, MOVED.get(target, target)).is_file():
             link.replace_self(link.children)
             continue
-        if target.endswith((".md", ".ipynb")):
+        if target in MOVED or target.endswith((".md", ".ipynb")):
             target = page_of(target)
         fragment = f"#{address.fragment}" if address.fragment else ""
         link["refuri"] = posixpath.relpath(target, posixpath.dirname(here) or ".") + fragment
@@ -62,6 +63,13 @@ def _link_images_to_their_full_size(app: Sphinx, doctree: nodes.document) -> Non
     """Sphinx does that for an image with a scale. It also writes the size, so no page jumps."""
     for image in doctree.findall(nodes.image):
         image["scale"] = 100
+
+
+def _mark_tables_of_verdicts(app: Sphinx, doctree: nodes.document) -> None:
+    """On a phone their cells stand below each other, so that the last column stays in view."""
+    for table in doctree.findall(nodes.table):
+        if table.next_node(nodes.row)[-1].astext() == "Verdict":
+            table["classes"].append("verdicts")
 
 
 def _offer_the_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: Any) -> None:

@@ -16,6 +16,8 @@ OTHER_CASE = "not the paper's case"  # in place of a verdict, if the run has oth
 
 # The kinds of claim. They are counted apart, and only the first is a test of the paper.
 TESTED = "tested claim"  # the paper states it, and a run could have refuted it
+RESTATED = "restated claim"  # the paper states it, and it follows from a tested claim
+CITED = "cited result"  # the paper reports it from other work, whose model we only imitate
 IDENTITY = "identity"  # the paper states it, and it follows from the definitions
 OURS = "our own result"  # the paper does not state it
 OPEN = "open question"  # the paper raises it, and gives no answer
@@ -38,9 +40,10 @@ class Claim:
     section: str = ""  # of the paper, such as "III A"
     measured: str = ""  # completes "We measure ..."
     kind: str = TESTED
-    figure: str = ""  # the paper's figure that it belongs to, such as "fig4"
+    figure: str = ""  # the paper's figure that shows it, such as "fig4"
     equation: int | None = None  # the paper's number, if the claim is one of its equations
     derived: str = ""  # our form of that equation, in LaTeX
+    beside: str = ""  # a figure that it is argued from, but that does not show it
 
     @property
     def anchor(self) -> str:
@@ -112,6 +115,8 @@ def _paragraph(claim: Claim) -> str:
     """The statement, what was measured, the criterion and the verdict."""
     if claim.kind == OURS:
         source = "Our own claim, not the paper's"
+    elif claim.kind == CITED:
+        source = f"The paper cites (Sec. {claim.section})"
     elif claim.kind == OPEN:
         source = f"The paper asks (Sec. {claim.section})"
     elif claim.section:
@@ -135,8 +140,9 @@ def near(
     section: str = "",
     measured: str = "",
     figure: str = "",
+    each: str = "law",
 ) -> Claim:
-    """The claim that all the estimates lie within the tolerance of the target."""
+    """The claim that the estimates, one for `each` law or size, all lie near the target."""
     found = list(estimates)
 
     def distance(estimate: Estimate) -> float:
@@ -145,7 +151,7 @@ def near(
     furthest = max(found, key=distance, default=Estimate(math.nan))
     criterion = f"it lies within {tolerance:g} of {target:g}"
     if len(found) > 1:
-        criterion += " for each law (we quote the furthest)"
+        criterion += f" for each {each} (we quote the furthest)"
     holds = every(*(within(estimate, target, tolerance) for estimate in found))
     claim = Claim(statement, f"{target:g}", rounded(furthest), criterion, notebook, holds)
     return replace(claim, section=section, measured=measured, figure=figure)

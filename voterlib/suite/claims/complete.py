@@ -17,7 +17,7 @@ from voterlib.suite.law_names import in_words
 from voterlib.suite.verdicts import rough, rounded, within
 
 from . import sizes
-from .claim import IDENTITY, BySize, Claim, near
+from .claim import IDENTITY, RESTATED, BySize, Claim, near
 
 FIG5, FIG7 = "07_fig5_fig6_complete", "08_fig7_extremal"
 SECTION = "III B"
@@ -140,7 +140,8 @@ def same_flips(poisson: BySize, *bursty: BySize) -> Claim:
 def interval_falls(*by_law: BySize) -> Claim:
     """Judge that the mean time between flips falls as 1/N, from each law's runs by size."""
     claim = near(
-        "On the complete graph, the mean time between flips, in sweeps, falls as 1/N",
+        "On the complete graph, the mean time between flips, in sweeps, falls as 1/N, without "
+        "bursts and at α = 2.5 and 3.5",
         FIG5,
         sizes.growth_exponents(by_law, per_flip),
         target=-1,
@@ -149,7 +150,7 @@ def interval_falls(*by_law: BySize) -> Claim:
         figure="fig6",
         measured=f"the exponent of N, fitted over {sizes.range_in_words(by_law[0])}",
     )
-    return replace(claim, papers_case=sizes.is_papers_case(by_law, ALPHAS))
+    return replace(claim, kind=RESTATED, papers_case=sizes.is_papers_case(by_law, ALPHAS))
 
 
 def same_interval(poisson: BySize, *bursty: BySize) -> Claim:
@@ -160,8 +161,8 @@ def same_interval(poisson: BySize, *bursty: BySize) -> Claim:
     rows = [_ratio_by_size(per_flip, runs, poisson) for runs in bursty]
     n = max(poisson)
     claim = near(
-        "On the complete graph, the mean time between flips is about the same with bursts as "
-        "without",
+        "On the complete graph, the mean time between flips at α = 2.5 and 3.5 is about the same "
+        "as without bursts",
         FIG5,
         [row[n] for row in rows],
         target=1,
@@ -171,7 +172,8 @@ def same_interval(poisson: BySize, *bursty: BySize) -> Claim:
         measured=f"the ratio of the two means, at N = {n:,}",
     )
     claim = sizes.qualified_by_each_size(claim, rows, target=1, tolerance=0.1)
-    return replace(claim, papers_case=sizes.is_papers_case([poisson, *bursty], ALPHAS))
+    papers_case = sizes.is_papers_case([poisson, *bursty], ALPHAS)
+    return replace(claim, kind=RESTATED, papers_case=papers_case)
 
 
 def _product_run_by_run(runs: Runs) -> Estimate:
@@ -291,23 +293,22 @@ def few_links_wait_longer(bursty: Sequence[Law]) -> Claim:
     )
 
 
-def many_links_hide_bursts(dense: Sequence[FlipWaits], sparse: Sequence[FlipWaits]) -> Claim:
+def many_links_hide_bursts(dense: Sequence[FlipWaits], sparse: Sequence[FlipWaits] = ()) -> Claim:
     """Judge that the mean wait for a flip is about 1/E in runs where many links, E, disagree.
 
     Each argument lists results of `measure_waits` on one graph, one for each power law. The paper
-    speaks of the complete graph, so `dense` alone decides. `sparse` can only qualify the verdict.
+    speaks of the complete graph, so `dense` alone decides. `sparse` can only add a note.
     """
     claim = near(
-        "On the complete graph, many links disagree, so that even with bursts the mean wait for "
-        "the next flip is about one over their number",
+        "On the complete graph, many links disagree, so that even at α = 2.5 and 3.5 the mean "
+        "wait for the next flip is about one over their number",
         FIG7,
-        [waits.scaled_wait(*MANY) for waits in dense],
+        [waits.scaled_wait(MANY[0]) for waits in dense],
         target=1,
         tolerance=0.1,
         section=SECTION,
-        figure="fig7",
         measured=f"that number times the wait, in runs on {dense[0].graph.n_nodes:,} nodes while "
-        f"{MANY[0]} to {MANY[1]} links disagree",
+        f"{MANY[0]} or more links disagree",
     )
     misses = [
         f"{rounded(waits.scaled_wait(*MANY))} ({in_words(waits.law)})"
@@ -316,14 +317,15 @@ def many_links_hide_bursts(dense: Sequence[FlipWaits], sparse: Sequence[FlipWait
     ]
     if misses and claim.holds:
         graph = sparse[0].graph
-        caveat = (
-            "Their number alone is not the reason. With as many disagreeing links, a graph of "
+        note = (
+            f"Our own note: with {MANY[0]} to {MANY[1]} disagreeing links, a graph of "
             f"{graph.n_nodes:,} nodes with {graph.degrees.mean():g} neighbours each gives "
             f"{' and '.join(misses)}. The paper does not apply its argument to such a graph."
         )
-        claim = replace(claim, caveat=caveat)
+        claim = replace(claim, note=note)
     is_large = all(
         waits.graph.n_nodes >= sizes.LARGE and len(waits.flips) >= sizes.LEAST_RUNS
         for waits in dense
     )
-    return replace(claim, papers_case=is_large and _are_the_papers([w.law for w in dense]))
+    papers_case = is_large and _are_the_papers([waits.law for waits in dense])
+    return replace(claim, beside="fig7", papers_case=papers_case)

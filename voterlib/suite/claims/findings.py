@@ -16,6 +16,14 @@ class Finding:
     notebook: str  # where the evidence is, at the anchor "finding"
     holds: Test
 
+    def __repr__(self) -> str:
+        doubt = word(self.holds, "", "Not borne out: ", "Undecided: ")
+        return f"**{doubt}{self.title}.** {self.text}"
+
+    def _repr_markdown_(self) -> str:
+        """How its own notebook shows it, under the heading "Answer"."""
+        return f'<span id="finding"></span>{self!r}'
+
 
 def as_list(findings: Sequence[Finding], folder: str = "") -> str:
     """Write findings as a numbered Markdown list, and mark any that the run does not bear out.
@@ -24,9 +32,8 @@ def as_list(findings: Sequence[Finding], folder: str = "") -> str:
     """
     items = []
     for finding in findings:
-        doubt = word(finding.holds, "", "Not borne out: ", "Undecided: ")
-        link = f"[notebook {finding.notebook[:2]}]({folder}{finding.notebook}.ipynb#finding)"
-        items.append(f"1. **{doubt}{finding.title}.** {finding.text} ({link})")
+        link = f"{folder}{finding.notebook}.ipynb#finding"
+        items.append(f"1. {finding!r} ([notebook {finding.notebook[:2]}: Answer]({link}))")
     return "\n".join(items)
 
 
@@ -102,8 +109,8 @@ def invasion_is_faster(slowdown: Estimate, n: int) -> Finding:
     """
     return Finding(
         "The same bursts can speed agreement up",
-        "Keep the bursty nodes of the third finding, but let a node that fires convince a "
-        "neighbour instead of copying one (the invasion rule). On the complete graph at α = 2.5 "
+        "Give the nodes bursty clocks, and let a node that fires convince a neighbour "
+        "instead of copying one (the invasion rule). On the complete graph at α = 2.5 "
         f"and N = {n:,}, bursts then multiply the median of T by {rounded(slowdown)}.",
         "13_update_rules",
         below(slowdown, 1),

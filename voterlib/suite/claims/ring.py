@@ -16,15 +16,17 @@ from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate, divide, quotient
 from voterlib.running.recording import Trajectory
 from voterlib.suite.ages import at_mean_age
+from voterlib.suite.flip_waits import FEWEST, FlipWaits
+from voterlib.suite.law_names import in_words
 from voterlib.suite.verdicts import above, every, rounded
 
 from . import sizes
 from .claim import IDENTITY, BySize, Claim, near
 
-FIG2, FIG4, FIG8 = "05_fig2_trajectories", "06_fig4_ring", "09_fig8_degree"
+FIG2, FIG4 = "05_fig2_trajectories", "06_fig4_ring"
+FIG7, FIG8 = "08_fig7_extremal", "09_fig8_degree"
 SECTION = "III A"
 ALPHA = 3.5  # of Fig. 4a
-SETTLED_SIZE = 200  # on smaller rings, the mean age is still well below its limit
 HIGH_DEGREE = 50  # a lower degree cannot refute a limit for high degrees
 Paths = Sequence[Sequence[Trajectory]]  # for each law
 Row = Mapping[int, Estimate]  # by size, or by degree
@@ -106,7 +108,7 @@ def mostly_case_b(visits: Any) -> Claim:
 def grows_as_square(*by_law: BySize) -> Claim:
     """Judge that the mean of T grows as N². Each argument holds one law's runs, by size."""
     claim = near(
-        "On the ring, the mean of T grows as N², with bursts and without",
+        "On the ring, the mean of T grows as N², without bursts and at α = 3.5",
         FIG4,
         sizes.growth_exponents(by_law, statistics.mean),
         target=2,
@@ -136,19 +138,21 @@ def same_steps(bursty: BySize, poisson: BySize) -> Claim:
 
 def slowdown(ratios: Row, alpha: float) -> Claim:
     """Judge the factor of 1.8. `ratios` holds the mean of T with bursts over without, by size."""
-    n = max(ratios)
+    judged = [n for n in sizes.judged_sizes(ratios) if n >= sizes.LARGE] or [max(ratios)]
     claim = near(
-        "On the ring at α = 3.5, bursts make the mean of T about 1.8 times as long",
+        "On the ring at α = 3.5, bursts make the mean of T about 1.8 times as long, for different "
+        "values of N",
         FIG4,
-        [ratios[n]],
+        [ratios[n] for n in judged],
         target=1.8,
         tolerance=0.1,
         section=SECTION,
         figure="fig4",
-        measured=f"that factor at α = {alpha:g} and N = {n:,}",
+        measured=f"that factor at α = {alpha:g} and N = {sizes.listed_in_words(judged)}",
+        each="size",
     )
     claim = sizes.qualified_by_each_size(claim, [ratios], target=1.8, tolerance=0.1)
-    return replace(claim, papers_case=alpha == ALPHA and n >= sizes.LARGE)
+    return replace(claim, papers_case=alpha == ALPHA and judged[0] >= sizes.LARGE)
 
 
 def measured_age(runs: Runs) -> Estimate:
@@ -175,8 +179,10 @@ def mean_age(bursty: BySize, alpha: float) -> Claim:
         figure="fig4",
         measured=f"that mean age at α = {alpha:g} and N = {n:,}",
     )
+    by_size = {size: measured_age(runs) for size, runs in bursty.items()}
+    claim = sizes.qualified_by_each_size(claim, [by_size], target=1.2, tolerance=0.05)
     enough = len(bursty[n]) >= sizes.LEAST_RUNS
-    return replace(claim, papers_case=alpha == ALPHA and n >= SETTLED_SIZE and enough)
+    return replace(claim, papers_case=alpha == ALPHA and n >= sizes.LARGE and enough)
 
 
 def _over_equation_20(ratio: Estimate, age: Estimate, alpha: float) -> Estimate:
@@ -208,6 +214,48 @@ def age_explains(ratios: Row, bursty: BySize, alpha: float) -> Claim:
     claim = sizes.qualified_by_each_size(claim, [by_size], target=1, tolerance=0.05)
     enough = len(bursty[n]) >= sizes.LEAST_RUNS
     return replace(claim, papers_case=alpha == ALPHA and n >= sizes.LARGE and enough)
+
+
+def few_links_explain(bursty: FlipWaits, poisson: FlipWaits) -> Claim:
+    """Judge the inference from Fig. 7 that the ring is slow because only two links disagree.
+
+    The arguments hold waits on one ring, with bursts and without. The conclusion needs a longer
+    wait with two such links. The reason needs that excess to go when many links disagree.
+    """
+    few, many = (
+        divide(bursty.scaled_wait(*band), poisson.scaled_wait(*band))
+        for band in ((2, 2), (FEWEST, math.inf))
+    )
+    claim = Claim(
+        statement="On the ring just two links disagree, so by Fig. 7 bursts lengthen the time "
+        "between flips there",
+        paper="above 1",
+        ours=rounded(few),
+        criterion="it is above 1; the claim is qualified if over half of that excess remains when "
+        "many links disagree",
+        notebook=FIG7,
+        holds=above(few, 1),
+        papers_case=bursty.law == PowerLaw(ALPHA)
+        and bursty.graph.n_nodes >= sizes.LARGE
+        and len(bursty.flips) >= sizes.LEAST_RUNS,
+        section="III B",
+        beside="fig7",
+        measured=f"the mean wait for a flip while two links disagree, with bursts "
+        f"({in_words(bursty.law)}) over without, on a ring of {bursty.graph.n_nodes:,}",
+    )
+    if claim.holds and above(many, (1 + few.high) / 2):
+        with_bursts, without = (
+            float(theory.extremal_interval(waits.law, FEWEST)) / waits.law.mean
+            for waits in (bursty, poisson)
+        )
+        caveat = (
+            f"The conclusion holds, but not for that reason. While {FEWEST} or more links "
+            f"disagree on the same ring, the factor is still {rounded(many)}, where Fig. 7 gives "
+            f"{with_bursts / without:.2f} or less. The paper's other explanation, by the age of a "
+            "link (Eq. 20), does not depend on their number."
+        )
+        claim = replace(claim, caveat=caveat)
+    return claim
 
 
 def group_averages(runs: Runs, size: int) -> Any:
@@ -262,10 +310,11 @@ def average_creeps(heavy: Runs, control: Runs, alpha: float) -> Claim:
     )
 
 
-def fades_with_degree(family: str, rows: Sequence[Row]) -> Claim:
+def fades_with_degree(family: str, rows: Sequence[Row], alphas: Sequence[float] = ()) -> Claim:
     """Judge that the slowdown falls towards 1 with the degree, on the named family of graphs.
 
     Each row is one law's ratios of means, by degree. Points without an interval are left out.
+    `alphas` gives each row's exponent, under which its ratio is then quoted.
     """
     usable = [{k: row[k] for k in sorted(row) if row[k].low < row[k].high} for row in rows]
     usable = [row for row in usable if len(row) > 1]
@@ -284,6 +333,11 @@ def fades_with_degree(family: str, rows: Sequence[Row]) -> Claim:
         figure="fig8",
         measured=measured,
     )
+    if len(usable) == len(rows) == len(alphas):
+        by_alpha = zip(alphas, usable, strict=True)
+        ends = [f"{rounded(row[max(row)])} at α = {alpha:g}" for alpha, row in by_alpha]
+        criterion = "it lies within 0.1 of 1 for each law"
+        claim = replace(claim, ours=", and ".join(ends), criterion=criterion)
     reaches_one = claim.holds
     if reaches_one is False and highest < HIGH_DEGREE:
         reaches_one = None

@@ -10,7 +10,7 @@ from voterlib.results.runs import Runs
 from voterlib.results.statistics import Estimate, divide
 from voterlib.suite.verdicts import above, below, every, rounded
 
-from .claim import IDENTITY, OPEN, OURS, Claim, near
+from .claim import CITED, IDENTITY, OPEN, OURS, Claim, near
 
 VOTER, RULES, INERTIA = "10_voter_rule", "13_update_rules", "20_bursts_or_inertia"
 SECTION = "IV B"
@@ -125,6 +125,7 @@ def inertia_helps(ratios: ByAmount | Sequence[Estimate]) -> Claim:
         section=SECTION,
         measured="the mean of T with inertia from age 0, divided by that without, at "
         f"mu = {amounts}, whichever suits the graph better",
+        kind=CITED,
     )
 
 
@@ -188,6 +189,7 @@ def falling_rate_is_slower(falling: Runs, constant: Runs, law: Law) -> Claim:
         section=SECTION,
         measured=f"the median of T with a rate that falls as {law.tail:g}/age from a start at "
         "age 0, divided by that with the constant rate 1",
+        kind=CITED,
     )
 
 

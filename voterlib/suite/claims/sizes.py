@@ -1,7 +1,8 @@
 """Judging a claim on runs at several sizes N.
 
-The paper lists no sizes, and its arguments are for large N. So a claim is judged on the large
-graphs, a small graph can only qualify it, and small graphs alone give no verdict on the paper.
+The paper names only sizes from 100 to 1000, and its arguments are for large N. So every claim is
+judged on graphs of 100 nodes or more, and one such size that clearly fails qualifies it. What
+smaller graphs do is our own note, and changes no verdict.
 """
 
 import math
@@ -16,13 +17,13 @@ from voterlib.suite.verdicts import rounded, within
 
 from .claim import BySize, Claim
 
-LARGE = 50  # the fewest nodes of a large graph
+LARGE = 100  # the fewest nodes of any graph whose size the paper names
 LEAST_RUNS = 30  # with fewer, an interval is too unreliable to correct the paper
 NOT_MEASURED = Estimate(math.nan)
 
 
 def judged_sizes(sizes: Iterable[int]) -> list[int]:
-    """The sizes on which a claim is judged: those of 50 nodes or more, in rising order.
+    """The sizes on which a claim is judged: those of 100 nodes or more, in rising order.
 
     If fewer than two are so large, they are the two largest.
     """
@@ -31,7 +32,7 @@ def judged_sizes(sizes: Iterable[int]) -> list[int]:
 
 
 def range_in_words(sizes: Iterable[int]) -> str:
-    """The range of the `judged_sizes` as text, such as "N = 50 to 1,000"."""
+    """The range of the `judged_sizes` as text, such as "N = 100 to 1,000"."""
     judged = judged_sizes(sizes)
     if len(judged) == 1:
         return f"N = {judged[0]:,}"
@@ -95,19 +96,27 @@ def flips_ratio(runs: BySize, baseline: BySize) -> Estimate:
 def qualified_by_each_size(
     claim: Claim, rows: Iterable[Mapping[int, Estimate]], target: float, tolerance: float
 ) -> Claim:
-    """Qualify a claim that holds, if some single size is clearly outside the tolerance.
+    """Say which single sizes are clearly outside the tolerance, if the claim holds.
 
-    Each row holds one law's estimates, by size.
+    Each row holds one law's estimates, by size. Only a large graph qualifies the claim.
     """
+    if not claim.holds:
+        return claim
     misses = [
         (n, estimate)
         for row in rows
         for n, estimate in row.items()
         if within(estimate, target, tolerance) is False
     ]
-    if not misses or not claim.holds:
-        return claim
-    failing = listed_in_words(sorted({n for n, _ in misses}))
-    n, worst = max(misses, key=lambda miss: abs(miss[1].value - target))
-    caveat = f"It fails at N = {failing}. At N = {n} we measure {rounded(worst)}."
-    return replace(claim, caveat=caveat)
+
+    def failure(some: list[tuple[int, Estimate]]) -> str:
+        failing = listed_in_words(sorted({n for n, _ in some}))
+        n, worst = max(some, key=lambda miss: abs(miss[1].value - target))
+        return f"fails at N = {failing}. At N = {n} we measure {rounded(worst)}."
+
+    if large := [miss for miss in misses if miss[0] >= LARGE]:
+        claim = replace(claim, caveat=f"It {failure(large)}")
+    if small := [miss for miss in misses if miss[0] < LARGE]:
+        note = f"Our own note, on graphs smaller than the paper names: it {failure(small)}"
+        claim = replace(claim, note=note)
+    return claim

@@ -8,8 +8,9 @@ import pandas as pd
 
 from voterlib.released import old_names
 
-from .claim import FOLLOWS, OPEN, OURS, QUALIFIED, Claim
+from .claim import CITED, FOLLOWS, OPEN, OURS, QUALIFIED, Claim
 
+SECTION = "Verdicts"  # the heading under which each notebook shows its claims
 _PLURALS = {
     "definition": "definitions",
     "postulate": "postulates",
@@ -43,21 +44,25 @@ def table_of_rows(rows: pd.DataFrame, folder: str = "") -> str:
     """The same as `table`, for claims in the form that `frame` gives."""
     kinds = {row.kind for row in rows.itertuples()}
     heading = "We claim" if kinds == {OURS} else "The paper says"
+    if kinds == {CITED}:
+        heading = "The paper cites"
     if kinds == {OPEN}:
         heading = "The paper asks"
     lines = [f"| {heading} | We find | Verdict |", "| --- | --- | --- |"]
     notes: list[str] = []
     for row in rows.itertuples():
-        evidence = f"{folder}{row.evidence}.ipynb#{row.anchor}"
-        verdict = f"[{row.verdict.replace(QUALIFIED, 'qualified')}]({evidence})"
+        verdict = row.verdict.replace(QUALIFIED, "qualified")
         if row.verdict == "corrected":
             verdict = f"**{verdict}**"
         if row.remark:
             if row.remark not in notes:
                 notes.append(row.remark)
             verdict += f"<sup>{notes.index(row.remark) + 1}</sup>"
+        # GitHub may ignore the anchor, so the link's text names the section.
+        section = row.anchor.replace("eq-", "Eq.&nbsp;") if row.derived else SECTION
+        link = f"[{row.evidence[:2]}:&nbsp;{section}]({folder}{row.evidence}.ipynb#{row.anchor})"
         said, found = (text.replace("|", r"\mid ") for text in _said_and_found(row))
-        lines.append(f"| {said} | {found} | {verdict} |")
+        lines.append(f"| {said} | {found} | {verdict} ({link}) |")
     return "\n".join([*lines, "", *(f"{k}. {note}" for k, note in enumerate(notes, 1))])
 
 
@@ -85,6 +90,7 @@ def frame(claims: Sequence[Claim]) -> pd.DataFrame:
             "figure": claim.figure,
             "anchor": claim.anchor,
             "derived": claim.derived,
+            "beside": claim.beside,
         }
         for claim in claims
     )

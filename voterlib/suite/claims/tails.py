@@ -18,7 +18,7 @@ from voterlib.suite.verdicts import Test, above, below, every, rough, rounded
 
 from .claim import IDENTITY, OURS, Claim
 from .ring import group_averages
-from .sizes import listed_in_words
+from .sizes import LARGE, listed_in_words
 
 TAILS, GROWTH, VARIANTS = "12_infinite_mean", "19_growth_with_size", "21_variants"
 PAPERS_VOTER_AVERAGE = 3.84e4
@@ -60,7 +60,7 @@ def diverges_up_to_three(runs: Runs) -> Claim:
     return Claim(
         statement="On the ring, the mean of T is infinite for every α ≤ 3",
         section="III A",
-        figure="fig4",
+        beside="fig4",
         measured="the tail index of T on a ring of six at α = 2.75",
         paper="at most 1",
         ours=rounded(index),
@@ -70,7 +70,8 @@ def diverges_up_to_three(runs: Runs) -> Claim:
         holds=holds,
         note="The paper infers this from Eq. 13, the mean wait for one link, but it takes two "
         "silent links to block a ring. We prove that on a ring of any size the index is 2(α − 2), "
-        "so the mean is infinite for 2 < α ≤ 2.5 and finite for α > 2.5.",
+        "so the mean is infinite for 2 < α ≤ 2.5 and finite for α > 2.5. Fig. 4b has α = 2.5, "
+        "where the paper is right.",
     )
 
 
@@ -132,11 +133,13 @@ def fresh_start(alpha: float, n: int, on_ring: Runs, on_complete: Runs) -> Claim
     )
 
 
-def alike(span: str, pairs: Mapping[float, tuple[Runs, Estimate, Estimate]]) -> Claim:
+def alike(
+    span: str, pairs: Mapping[float, tuple[Runs, Estimate, Estimate]], n: int | None = None
+) -> Claim:
     """Judge that the results are alike throughout a range of α, which `span` names.
 
-    `pairs` is what `experiments.across` gives. At each α the ring must be slowed, and by more than
-    the complete graph.
+    `pairs` is what `experiments.across` gives for `n`. At each α the ring must be slowed, and by
+    more than the complete graph.
     """
     ring_slowdowns = [on_ring for _, on_ring, _ in pairs.values()]
     ratios = [divide(on_ring, on_complete) for _, on_ring, on_complete in pairs.values()]
@@ -148,8 +151,8 @@ def alike(span: str, pairs: Mapping[float, tuple[Runs, Estimate, Estimate]]) -> 
     return Claim(
         statement=f"The results are qualitatively the same throughout {span}",
         section="II",
-        measured="the slowdown of the median on a ring of 20 over that on a complete graph of 50 "
-        f"(the least such ratio at α = {listed_in_words(pairs)})",
+        measured=f"the slowdown of the median on a ring of {n or 20} over that on a complete graph "
+        f"of {n or 50} (the least such ratio at α = {listed_in_words(pairs)})",
         paper="above 1",
         ours=rounded(min(ratios, key=lambda ratio: ratio.value)),
         criterion="at each α the ring is slowed, and by more than the complete graph; "
@@ -157,6 +160,8 @@ def alike(span: str, pairs: Mapping[float, tuple[Runs, Estimate, Estimate]]) -> 
         notebook=TAILS,
         holds=every(*(above(estimate, 1) for estimate in ratios + ring_slowdowns)),
         caveat=caveat,
+        note=f"We try no α below {min(pairs):g} or above {max(pairs):g}.",
+        papers_case=n is not None and n >= LARGE,
     )
 
 

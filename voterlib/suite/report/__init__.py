@@ -21,7 +21,7 @@ from nbformat import NotebookNode
 from voterlib.inputs.model import RULES
 from voterlib.suite import contents
 from voterlib.suite.claims import summary
-from voterlib.suite.claims.claim import FOLLOWS, QUALIFIED, TESTED
+from voterlib.suite.claims.claim import CITED, FOLLOWS, QUALIFIED, TESTED
 from voterlib.suite.law_parameters import ALTERNATIVES
 from voterlib.suite.own_run import OwnRun
 from voterlib.suite.prose import literal
@@ -44,7 +44,6 @@ TITLES = {
 _HOLDS = ("confirmed", QUALIFIED)
 _WRONG = ("corrected", "fails")
 _NOT_JUDGED = "not judged in this run"
-_ESTIMATE = re.compile(r"[\d.,]+ (?:± [\d.,]*\d|\([\d.,]+ to [\d.,]+\))")  # as `rounded` writes one
 Files = Mapping[str, bytes]  # by their paths from the output folder
 
 
@@ -90,6 +89,7 @@ def write(
         mismatched=mismatched,
         claims=claims,
         testable=_testable(claims),
+        cited=claims[claims.kind == CITED],
         sentence=verdict_sentence(claims, own),
         equations=claims[claims.derived != ""].set_index("anchor", drop=False),
         table=lambda rows: summary.table_of_rows(rows, "../notebooks/"),
@@ -122,11 +122,10 @@ def doubt_about_evidence(files: Files) -> str:
         stem for stem, rows in claims.groupby("evidence") if not _matches_its_evidence(rows, files)
     }
     findings = files.get(FINDINGS, b"").decode()
-    for finding, stem in re.findall(r"^(.*)\(notebooks/(\w+)\.ipynb", findings, re.MULTILINE):
-        if notebook := files.get(f"notebooks/{stem}.ipynb"):
-            shown = _ESTIMATE.findall("\n".join(_outputs(notebook, "text/plain")))
-            if not set(_ESTIMATE.findall(finding)) <= set(shown):
-                stems.add(stem)
+    for finding, stem in re.findall(r"^1\. (.*) \(\[.*\(notebooks/(\w+)\.ipynb", findings, re.M):
+        notebook = files.get(f"notebooks/{stem}.ipynb")
+        if notebook and finding not in "\n".join(_outputs(notebook, "text/markdown")):
+            stems.add(stem)
     if not stems:
         return ""
     numbers = ", ".join(stem.partition("_")[0] for stem in sorted(stems))
@@ -175,7 +174,7 @@ def verdict_sentence(claims: pd.DataFrame, own: OwnRun | None = None) -> str:
         return f"The paper's claims are judged once {_claims_command(own)} has run."
     qualified, corrected = counts[QUALIFIED], counts["corrected"]
     holding = counts["confirmed"] + qualified
-    sentence = f"**Of the paper's {total} claims that we could test, {holding} hold**"
+    sentence = f"**Of the paper's {total} own claims that we could test, {holding} hold**"
     if qualified:
         sentence += f" ({qualified} with a qualification)"
     if corrected:
@@ -231,7 +230,7 @@ def _outputs(notebook: bytes, kind: str) -> list[str]:
 
 
 def _testable(claims: pd.DataFrame) -> pd.DataFrame:
-    """The paper's claims that a run could have refuted. Its equations are not among them."""
+    """The paper's own claims that a run could have refuted, each once, and no equations."""
     return claims[claims.kind.eq(TESTED) & claims.derived.eq("")]
 
 
@@ -241,8 +240,9 @@ def _read_claims(files: Files) -> pd.DataFrame:
         claims = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
         if "figure" in claims:
             # An apostrophe keeps a spreadsheet from reading a negative number as a formula.
-            return claims.assign(ours=claims.ours.str.removeprefix("'"))
-    columns = ["figure", "kind", "verdict", "derived", "anchor", "evidence"]
+            ours = claims.ours.str.removeprefix("'")
+            return claims.assign(ours=ours, beside=claims.get("beside", ""))  # older ones lack it
+    columns = ["figure", "beside", "kind", "verdict", "derived", "anchor", "evidence"]
     return pd.DataFrame(columns=columns, dtype=str)
 
 
