@@ -44,7 +44,7 @@ def test_large_graphs_with_the_papers_clocks_give_a_verdict():
 def test_a_small_size_gives_only_a_note_and_a_large_one_counts():
     claim = ring.slowdown(sharp({10: 1.5, 100: 1.8}), 3.5)
     assert claim.verdict == "confirmed" and "At N = 10 we measure 1.500" in claim.note
-    assert ring.slowdown(sharp({100: 1.5, 1000: 1.8}), 3.5).verdict == "corrected"
+    assert ring.slowdown(sharp({100: 1.5, 1000: 1.8}), 3.5).caveat.startswith("It fails")
 
     holding = Claim("A claim", "1", "1", "it is 1", "06_fig4_ring", True)
     for n, verdict in ((99, "confirmed"), (100, "confirmed with a qualification")):

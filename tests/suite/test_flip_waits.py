@@ -60,3 +60,8 @@ def test_the_inference_about_the_ring_is_qualified_only_if_the_number_is_not_the
     assert real.verdict == "confirmed with a qualification"
     control = ring.few_links_explain(met_at_random(MILD), met_at_random(POISSON))
     assert control.verdict == "confirmed"
+
+
+def test_a_ring_that_never_has_many_interfaces_leaves_that_inference_undecided():
+    waits = [measure_waits(STUDY, vl.ring(100), law, 40, max_time=1e8) for law in (MILD, POISSON)]
+    assert ring.few_links_explain(*waits).verdict == "undecided"

@@ -351,7 +351,8 @@ def prediction(ax: Any, values: Mapping[Any, float], **look: Any) -> None:
 def ratio_map(ax: Any, ratios: Mapping[Any, Mapping[Any, Estimate]]) -> None:
     """Draw a grid of ratios: blue below 1, orange above 1, and white where that is undecided.
 
-    Every censored cell is hatched and has no colour, since its bound shows only when runs stopped.
+    A cell that censored runs leave without a full interval is hatched, and says only on which side
+    of 1 it lies. Its bound would show no more than when the runs were stopped.
 
     Parameters
     ----------
@@ -365,9 +366,8 @@ def ratio_map(ax: Any, ratios: Mapping[Any, Mapping[Any, Estimate]]) -> None:
     for y, row in enumerate(rows):
         for x, ratio in enumerate(row):
             text = rounded(ratio).replace(" ±", "\n±").replace(" (", "\n(")  # only breaks the line
-            if ratio.bound:
-                side = word(above(ratio, 1), "above 1", "below 1")
-                text = f"censored:\n{side}"
+            if ratio.bound or ratio.high == math.inf:
+                text = word(above(ratio, 1), "above 1", "below 1")
                 hatching = {"hatch": "///", "fill": False, "edgecolor": "0.75", "linewidth": 0}
                 ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, **hatching))
             elif above(ratio, 1) is not None:

@@ -140,9 +140,8 @@ def near(
     section: str = "",
     measured: str = "",
     figure: str = "",
-    each: str = "law",
 ) -> Claim:
-    """The claim that the estimates, one for `each` law or size, all lie near the target."""
+    """The claim that all the estimates lie within the tolerance of the target."""
     found = list(estimates)
 
     def distance(estimate: Estimate) -> float:
@@ -151,7 +150,7 @@ def near(
     furthest = max(found, key=distance, default=Estimate(math.nan))
     criterion = f"it lies within {tolerance:g} of {target:g}"
     if len(found) > 1:
-        criterion += f" for each {each} (we quote the furthest)"
+        criterion += " for each law (we quote the furthest)"
     holds = every(*(within(estimate, target, tolerance) for estimate in found))
     claim = Claim(statement, f"{target:g}", rounded(furthest), criterion, notebook, holds)
     return replace(claim, section=section, measured=measured, figure=figure)

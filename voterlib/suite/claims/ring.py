@@ -143,14 +143,16 @@ def slowdown(ratios: Row, alpha: float) -> Claim:
         "On the ring at α = 3.5, bursts make the mean of T about 1.8 times as long, for different "
         "values of N",
         FIG4,
-        [ratios[n] for n in judged],
+        [ratios[judged[-1]]],
         target=1.8,
         tolerance=0.1,
         section=SECTION,
         figure="fig4",
         measured=f"that factor at α = {alpha:g} and N = {sizes.listed_in_words(judged)}",
-        each="size",
     )
+    quoted = "; ".join(rounded(ratios[n]) for n in judged)
+    criterion = f"{claim.criterion} at the largest size; another that fails qualifies the claim"
+    claim = replace(claim, ours=quoted, criterion=criterion)
     claim = sizes.qualified_by_each_size(claim, [ratios], target=1.8, tolerance=0.1)
     return replace(claim, papers_case=alpha == ALPHA and judged[0] >= sizes.LARGE)
 
@@ -217,24 +219,26 @@ def age_explains(ratios: Row, bursty: BySize, alpha: float) -> Claim:
 
 
 def few_links_explain(bursty: FlipWaits, poisson: FlipWaits) -> Claim:
-    """Judge the inference from Fig. 7 that the ring is slow because only two links disagree.
+    """Judge the inference from Fig. 7 that the ring is slow, as only two links disagree on it.
 
     The arguments hold waits on one ring, with bursts and without. The conclusion needs a longer
-    wait with two such links. The reason needs that excess to go when many links disagree.
+    wait with two such links. The reason needs that excess to go when many links disagree. If the
+    runs cannot tell whether it does, the claim is undecided.
     """
     few, many = (
         divide(bursty.scaled_wait(*band), poisson.scaled_wait(*band))
         for band in ((2, 2), (FEWEST, math.inf))
     )
+    excess_remains = above(many, (1 + few.value) / 2)
     claim = Claim(
-        statement="On the ring just two links disagree, so by Fig. 7 bursts lengthen the time "
-        "between flips there",
+        statement="Fig. 7 is consistent with the ring: just two links disagree there, so bursts "
+        "presumably lengthen the time between flips",
         paper="above 1",
         ours=rounded(few),
-        criterion="it is above 1; the claim is qualified if over half of that excess remains when "
-        "many links disagree",
+        criterion="it is above 1, and that the runs tell whether half of that excess remains when "
+        f"{FEWEST} or more links disagree, which qualifies the claim",
         notebook=FIG7,
-        holds=above(few, 1),
+        holds=every(above(few, 1), None if excess_remains is None else True),
         papers_case=bursty.law == PowerLaw(ALPHA)
         and bursty.graph.n_nodes >= sizes.LARGE
         and len(bursty.flips) >= sizes.LEAST_RUNS,
@@ -243,16 +247,18 @@ def few_links_explain(bursty: FlipWaits, poisson: FlipWaits) -> Claim:
         measured=f"the mean wait for a flip while two links disagree, with bursts "
         f"({in_words(bursty.law)}) over without, on a ring of {bursty.graph.n_nodes:,}",
     )
-    if claim.holds and above(many, (1 + few.high) / 2):
+    if claim.holds and excess_remains:
         with_bursts, without = (
-            float(theory.extremal_interval(waits.law, FEWEST)) / waits.law.mean
+            theory.extremal_interval(waits.law, [2, FEWEST]) / waits.law.mean
             for waits in (bursty, poisson)
         )
+        at_two, at_many = with_bursts / without
         caveat = (
-            f"The conclusion holds, but not for that reason. While {FEWEST} or more links "
-            f"disagree on the same ring, the factor is still {rounded(many)}, where Fig. 7 gives "
-            f"{with_bursts / without:.2f} or less. The paper's other explanation, by the age of a "
-            "link (Eq. 20), does not depend on their number."
+            f"The conclusion holds, but with these clocks ({in_words(bursty.law)}) the small "
+            f"number of links is not its cause. Fig. 7 gives the factor {at_two:.2f} for two "
+            f"links, and at most {at_many:.2f} for {FEWEST} or more, where the same ring still "
+            f"gives {rounded(many)}. The paper's main explanation, by the age of a link (Eq. 20), "
+            "does not involve their number."
         )
         claim = replace(claim, caveat=caveat)
     return claim
