@@ -230,7 +230,9 @@ def test_the_maths_font_is_the_books_own(site, tab):
 
 def test_search_finds_a_function_as_the_manual_spells_it(site, tab):
     tab.goto((site / RING).as_uri() + "#answer")
-    tab.locator("button.search-button__button:visible").last.click()
+    button = tab.locator(".bd-header-article button.search-button__button")
+    expect(button).to_be_in_viewport(ratio=1)
+    button.click()
     field = tab.locator("input[type=search]:visible")
     expect(field).to_be_in_viewport(ratio=1)
     field.fill("vl.sweep")

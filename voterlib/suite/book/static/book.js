@@ -26,7 +26,10 @@ document.addEventListener("DOMContentLoaded", () => {
 
 // Whatever is cut off at its side says so. Sizes change with the window, the font and the switch.
 document.addEventListener("DOMContentLoaded", () => {
-  const mark = (box) => box.classList.toggle("is-cut", box.scrollWidth > box.clientWidth + 1);
+  const mark = (box) => {
+    box.classList.remove("is-cut"); // the sign itself changes what is measured
+    box.classList.toggle("is-cut", box.scrollWidth > box.clientWidth + 1);
+  };
   const candidates = document.querySelectorAll(".bd-article :is(div, p, pre, td, table)");
   const boxes = [...candidates].filter((box) => getComputedStyle(box).overflowX === "auto");
   const observer = new ResizeObserver((changed) =>
