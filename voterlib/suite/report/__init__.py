@@ -44,6 +44,8 @@ TITLES = {
 _HOLDS = ("confirmed", QUALIFIED)
 _WRONG = ("corrected", "fails")
 _NOT_JUDGED = "not judged in this run"
+# A finding and its notebook. The file is all that is left of the run that wrote it.
+_FINDING = re.compile(r"^1\. (.*) \(\[notebook \w+: .*\(notebooks/(\w+)\.ipynb", re.MULTILINE)
 Files = Mapping[str, bytes]  # by their paths from the output folder
 
 
@@ -122,7 +124,7 @@ def doubt_about_evidence(files: Files) -> str:
         stem for stem, rows in claims.groupby("evidence") if not _matches_its_evidence(rows, files)
     }
     findings = files.get(FINDINGS, b"").decode()
-    for finding, stem in re.findall(r"^1\. (.*) \(\[.*\(notebooks/(\w+)\.ipynb", findings, re.M):
+    for finding, stem in _FINDING.findall(findings):
         notebook = files.get(f"notebooks/{stem}.ipynb")
         if notebook and finding not in "\n".join(_outputs(notebook, "text/markdown")):
             stems.add(stem)
