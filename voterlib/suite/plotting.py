@@ -368,8 +368,9 @@ def ratio_map(ax: Any, ratios: Mapping[Any, Mapping[Any, Estimate]]) -> None:
             text = rounded(ratio).replace(" ±", "\n±").replace(" (", "\n(")  # only breaks the line
             if ratio.bound or ratio.high == math.inf:
                 text = word(above(ratio, 1), "above 1", "below 1")
-                hatching = {"hatch": "///", "fill": False, "edgecolor": "0.75", "linewidth": 0}
-                ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, **hatching))
+                cell = Rectangle((x - 0.5, y - 0.5), 1, 1, fill=False, linewidth=0)
+                cell.set(hatch="///", edgecolor="0.75")
+                ax.add_patch(cell)
             elif above(ratio, 1) is not None:
                 shades[y, x] = math.copysign(0.2, ratio.value - 1) + math.log10(ratio.value)
             ax.text(x, y, text, ha="center", va="center", size=9)
