@@ -24,6 +24,7 @@ def seeds():
     return {entry.about.seed for entry in vl.Store("runs").entries()}
 
 
+@pytest.mark.filterwarnings("ignore:.* lacks .* runs")  # a stop can leave a gap among the runs
 @pytest.mark.parametrize(("failure", "status"), [(KeyboardInterrupt, 130), (ConnectionError, 1)])
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_command_with_no_seed_resumes_until_it_is_done(
