@@ -658,8 +658,13 @@ def quotient(top: NDArray[Any], bottom: NDArray[Any]) -> Estimate:
 def bound_of_ratio(top: Estimate, bottom: Estimate) -> str:
     """What censoring makes of a ratio, each of whose parts may be a bound."""
     inverse = {LOWER_BOUND: UPPER_BOUND, UPPER_BOUND: LOWER_BOUND}.get(bottom.bound, bottom.bound)
-    bounds = {top.bound, inverse} - {""}
-    return NO_BOUND if len(bounds) > 1 else "".join(bounds)
+    return joint_bound([top.bound, inverse])
+
+
+def joint_bound(bounds: Sequence[str]) -> str:
+    """What censoring makes of a sum or a product of positive parts with these bounds."""
+    kinds = set(bounds) - {""}
+    return NO_BOUND if len(kinds) > 1 else "".join(kinds)
 
 
 # Statistics of other values

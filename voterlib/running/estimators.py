@@ -109,6 +109,10 @@ class Controls(Estimator):
     least_runs = 40
     counts_flips = True
 
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.visits = mean_visits(model)
+
     @classmethod
     def obstacle(cls, model: Model) -> str:
         has_fair_coin = model.rule == "link" and not model.graph.directed
@@ -131,9 +135,8 @@ class Controls(Estimator):
 
     def mean(self, runs: Runs, least_variance: float) -> Estimate:
         # Each control is a sum as a share of its known mean, less 1, so its own mean is zero.
-        visits = mean_visits(self.model)
         excess = [
-            runs.columns[name] / (weights @ visits) - 1 for name, weights in self.sums.items()
+            runs.columns[name] / (weights @ self.visits) - 1 for name, weights in self.sums.items()
         ]
         for name in MODE_SUMS:  # whose means are zero already
             if name in runs.columns and runs.columns[name].any():

@@ -27,9 +27,8 @@ FALSE_ALARM = 1e-10  # the chance that one comparison accuses a right law. There
 ROUNDING = 1e-6  # a time or a chance may be off by this much
 
 Survival = Callable[[Floats], Floats]
-_checked: set[tuple[str, str]] = (
-    set()
-)  # the hash of each behaviour, with each method that was tried
+# The hash of each behaviour, with each method that was tried.
+_checked: set[tuple[str, str]] = set()
 
 
 class _Trial(NamedTuple):

@@ -92,8 +92,8 @@ def estimate_mean(model: Model, request: Request) -> Estimate:
     count = request.runs or min(PILOT_RUNS, best.least_runs, request.cap(PILOT_RUNS))
     while True:
         runs = best.extend_to(count)
-        if _cut_short(runs, best.estimator).any():
-            estimate = _average_of_cut_runs(runs, best.estimator)
+        if n_cut_short := _count_cut_short(runs, best.estimator):
+            estimate = _average_of_cut_runs(runs, n_cut_short)
         else:
             least_variance = best.estimator.least_variance(runs)
             mean = best.estimator.mean(runs, least_variance)
@@ -130,13 +130,13 @@ def _next_count(candidate: _Candidate, scatter_of_t: float, has_interval: bool) 
     return math.ceil(min(max(aim, 1.15 * done), 25 * done))
 
 
-def _cut_short(runs: Runs, estimator: Estimator) -> np.ndarray:
-    """Which runs lack a value. The dual walks on after consensus, so may be cut after that."""
+def _count_cut_short(runs: Runs, estimator: Estimator) -> int:
+    """How many runs lack a value. The dual walks on after consensus, so may be cut after that."""
     lacking = [~np.isfinite(runs.columns[name]) for name in estimator.sums]
-    return np.any([runs.censored, *lacking], axis=0)
+    return int(np.any([runs.censored, *lacking], axis=0).sum())
 
 
-def _average_of_cut_runs(runs: Runs, estimator: Estimator) -> Estimate:
+def _average_of_cut_runs(runs: Runs, n_cut_short: int) -> Estimate:
     """The plain average of runs of which some gave the estimator no value."""
     reasons = Reasons(f"{len(runs):,} runs, by {Plain.description}")
     if runs.about.max_time is None and not runs.censored.any():  # a mean blocked time is infinite
@@ -145,8 +145,7 @@ def _average_of_cut_runs(runs: Runs, estimator: Estimator) -> Estimate:
     else:
         heavy = statistics.heaviness(runs)
         average = Estimate(float(runs.time.mean()), heavy=heavy, bound=statistics.LOWER_BOUND)
-        count = int(_cut_short(runs, estimator).sum())
-        reasons = replace(reasons, cut_short_at=runs.about.max_time, runs_cut_short=count)
+        reasons = replace(reasons, cut_short_at=runs.about.max_time, runs_cut_short=n_cut_short)
     return explained(average, reasons, runs=len(runs), method=Plain.name)
 
 

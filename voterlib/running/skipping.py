@@ -36,7 +36,7 @@ def _from_tables(law: Law) -> Clock | None:
 
     try:
         if isinstance(law, ScipyLaw):
-            integrals = law._integrals
+            integrals, quantiles = law._integrals, (law._quantiles, law._covering_quantiles)
         else:
             integrals = density.integrate(
                 log_pdf=lambda t: np.log(law.pdf(t)),
@@ -44,7 +44,7 @@ def _from_tables(law: Law) -> Clock | None:
                 support=(0.0, math.inf),
                 landmarks=np.array([law.mean]),
             )
-        quantiles = tables.quantiles(integrals.intervals), tables.quantiles(integrals.covering)
+            quantiles = tables.quantiles(integrals.intervals), tables.quantiles(integrals.covering)
         renewal = renewal_table(integrals)
     except ValueError:
         return None

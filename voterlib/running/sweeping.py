@@ -424,8 +424,7 @@ def _family_mean(ratios: list[Ratio]) -> Estimate:
     count, mean = len(ratios), statistics.sample_mean([ratio.value for ratio in ratios])
     lacking = [ratio for ratio in ratios if not _has_interval(ratio)]
     if lacking:
-        bounds = {ratio.bound for ratio in lacking} - {""}
-        bound = statistics.NO_BOUND if len(bounds) > 1 else "".join(bounds)
+        bound = statistics.joint_bound([ratio.bound for ratio in lacking])
         return Estimate(mean.value, heavy=_telling_example(lacking).heavy, bound=bound)
     if count == 1:
         return Estimate(mean.value)

@@ -126,7 +126,7 @@ def doubt_about_evidence(files: Files) -> str:
     findings = files.get(FINDINGS, b"").decode()
     for finding, stem in _FINDING.findall(findings):
         notebook = files.get(f"notebooks/{stem}.ipynb")
-        if notebook and finding not in "\n".join(_outputs(notebook, "text/markdown")):
+        if notebook and finding not in "\n".join(_markdown_outputs(notebook)):
             stems.add(stem)
     if not stems:
         return ""
@@ -214,20 +214,20 @@ def _matches_its_evidence(claims: pd.DataFrame, files: Files) -> bool:
         notebook = files.get(f"notebooks/{row.evidence}.ipynb")
         if notebook is None:
             continue
-        shown = [line for line in _outputs(notebook, "text/markdown") if row.anchor in line]
+        shown = [line for line in _markdown_outputs(notebook) if row.anchor in line]
         parts = (f"{row.measured}: {row.ours}.", f"**{row.verdict}.**")
         if not any(all(part in line for part in parts) for line in shown):
             return False
     return True
 
 
-def _outputs(notebook: bytes, kind: str) -> list[str]:
-    """The lines of a saved notebook's outputs of one kind."""
+def _markdown_outputs(notebook: bytes) -> list[str]:
+    """The lines of a saved notebook's outputs of Markdown."""
     return [
         line
         for cell in json.loads(notebook)["cells"]
         for output in cell.get("outputs", [])
-        for line in "".join(output.get("data", {}).get(kind, "")).splitlines()
+        for line in "".join(output.get("data", {}).get("text/markdown", "")).splitlines()
     ]
 
 
